@@ -20,6 +20,7 @@ from xlreliability.methods.distributions import Fitted, Linear, Logarithmic, fit
 _NEGLIGIBLE = 25.0
 # The first search covers the carrier's tail down to exp(-105), which is enough for a result of 1e-34.
 _FIRST_DEPTH = 105.0
+_GREATEST_DEPTH = 1e300
 # A probability below exp(-750) is 0 as a float. Only its logarithm is needed, for the reliability index.
 _UNDERFLOW = 750.0
 # The change on halving the step. The error that remains is about its square.
@@ -133,49 +134,56 @@ def _convert(v: Any, source: Fitted, target: Fitted) -> Array:
 
 def _log_integral(integrand: _Integrand) -> Array:
     fixed = integrand.carrier.scale.ravel() == 0
-    result = np.empty(fixed.size)
-    rows = np.flatnonzero(fixed)
-    if rows.size:
-        result[rows] = integrand.take(rows).log_chance(np.zeros((rows.size, 1))).ravel()
+    if fixed.any():
+        result = integrand.log_chance(np.zeros((fixed.size, 1))).ravel()
+        rows = np.flatnonzero(~fixed)
+        if rows.size:
+            result[rows] = _log_integral(integrand.take(rows))
+        return result
 
-    # The carrier's tail is followed further for as long as what lies beyond could matter.
-    rows = np.flatnonzero(~fixed)
-    depth = np.full(rows.size, _FIRST_DEPTH)
-    while rows.size:
-        result[rows], whole = _log_integral_to(depth[:, None], integrand.take(rows))
-        needed = _NEGLIGIBLE - result[rows]
-        short = (needed > depth) & ~whole & (depth < 1e300)
-        rows, depth = rows[short], np.minimum(np.minimum(1.01 * needed, depth**2), 1e300)[short]
+    low_edge, high_edge = integrand.edges()
+    low, high, peak = _extent(integrand, low_edge, high_edge, np.full(low_edge.shape, _FIRST_DEPTH))
+    result = np.full(fixed.size, -np.inf)
+    # The plain rule needs an integrand that fades at both ends, and no detail far finer than its window.
+    clustered = (low == low_edge.ravel()) | (high == high_edge.ravel()) | (high - low > 150)
+    for cluster in set(clustered.tolist()):
+        rows = np.flatnonzero((clustered == cluster) & (peak != -np.inf))
+        result[rows] = _trapezoid(integrand.take(rows), low[rows], high[rows], cluster)
+
+    # Past the end of the other's support its chance is 1.
+    end = high_edge if integrand.carrier_above else low_edge
+    if np.isfinite(end).any():
+        result = np.logaddexp(
+            result, integrand.carrier.variate.log_tail(end, integrand.carrier_above).ravel()
+        )
     return result
 
 
-def _log_integral_to(depth: Array, integrand: _Integrand) -> tuple[Array, Any]:
-    """The integral as far as the carrier's tail of exp(-depth), and whether that is all of it."""
+def _extent(
+    integrand: _Integrand, low_edge: Array, high_edge: Array, depth: Array
+) -> tuple[Array, Array, Array]:
+    """The window and its peak, following the carrier's tail to exp(-depth), or as much further as matters."""
     variate, above = integrand.carrier.variate, integrand.carrier_above
-    low_edge, high_edge = integrand.edges()
     # On the side where the other's chance falls, the carrier's own tail bounds what is left out.
-    low = np.maximum(low_edge, variate.reach(_NEGLIGIBLE if above else depth, upper=False)).ravel()
-    high = np.minimum(high_edge, variate.reach(depth if above else _NEGLIGIBLE, upper=True)).ravel()
-    whole = high == high_edge.ravel() if above else low == low_edge.ravel()
+    low = np.maximum(low_edge, variate.reach(_NEGLIGIBLE if above else depth, upper=False))
+    high = np.minimum(high_edge, variate.reach(depth if above else _NEGLIGIBLE, upper=True))
+    end, edge = (high, high_edge) if above else (low, low_edge)
+    window = _window(integrand, low.flatten(), high.flatten())
 
-    # Past the end of the other's support its chance is 1.
-    result = variate.log_tail(high_edge if above else low_edge, upper=above).ravel()
-    rows = np.flatnonzero(low < high)
-    low, high, peak = _window(integrand.take(rows), low[rows], high[rows])
-    # The plain rule needs an integrand that fades at both ends, and no detail far finer than its window.
-    clustered = (low == low_edge[rows, 0]) | (high == high_edge[rows, 0]) | (high - low > 150)
-    for cluster in (False, True):
-        some = np.flatnonzero((clustered == cluster) & (peak != -np.inf))
-        if some.size:
-            inside = _trapezoid(integrand.take(rows[some]), low[some], high[some], cluster)
-            result[rows[some]] = np.logaddexp(result[rows[some]], inside)
-    return result, whole
+    lacking = integrand.log_density(end) + _NEGLIGIBLE - window[2][:, None]
+    rows = np.flatnonzero(~(lacking <= 0) & (end != edge) & (depth < _GREATEST_DEPTH))
+    if rows.size:
+        deeper = np.fmin(np.fmin(1.1 * (depth + lacking), depth**2), _GREATEST_DEPTH)
+        further = _extent(integrand.take(rows), low_edge[rows], high_edge[rows], deeper[rows])
+        for values, found in zip(window, further, strict=True):
+            values[rows] = found
+    return window
 
 
 def _window(integrand: _Integrand, low: Array, high: Array) -> tuple[Array, Array, Array]:
     """The limits, narrowed to where the integrand matters, and the logarithm of its peak."""
-    peak = np.empty(low.size)
-    rows = np.arange(low.size)
+    peak = np.full(low.size, -np.inf)
+    rows = np.flatnonzero(low < high)
     by_bound = np.ones(low.size, dtype=bool)
     while rows.size:
         part, width = integrand.take(rows), high[rows] - low[rows]
