@@ -88,8 +88,9 @@ def _weibull(mean: Any, sd: Any) -> Fitted:
 
 def _gamma(mean: Any, sd: Any) -> Fitted:
     # A fixed value has no shape. Any will do, as its scale is 0.
-    shape = np.where(sd > 0, (mean / sd) ** 2, 1.0)
-    return Logarithmic(variates.LogGamma(shape), 0 * mean, np.sign(sd), mean)
+    scattered = sd > 1e-100 * mean
+    shape = np.where(scattered, (mean / sd) ** 2, 1.0)
+    return Logarithmic(variates.LogGamma(shape), 0 * mean, np.where(scattered, 1.0, 0.0), mean)
 
 
 def _gumbel(mean: Any, sd: Any) -> Fitted:

@@ -28,7 +28,7 @@ _TOLERANCE = 1e-9
 _GRID = np.linspace(0.0, 1.0, 25)
 _FIRST_STEPS = 64
 _MOST_STEPS = 2**14
-_CASES_AT_ONCE = 4096
+_CASES_AT_ONCE = 2048
 # Arrays of this size stay in the processor's cache.
 _NODES_AT_ONCE = 2**14
 _EPSILON = float(np.finfo(float).eps)
@@ -48,6 +48,9 @@ def reliability_index(mR: Any, sR: Any, mQ: Any, sQ: Any, distR: str, distQ: str
 
 def _block_index(columns: Array, distR: str, distQ: str) -> Array:
     mR, sR, mQ, sQ = columns
+    # A deviation this small beside the rest is a fixed value, and dividing by it could overflow.
+    least = 1e-100 * (np.abs(mR - mQ) + sR + sQ)
+    sR, sQ = sR * (sR > least), sQ * (sQ > least)
     strength, load = fit(distR, mR, sR), fit(distQ, mQ, sQ)
     # Where the densities would meet if both were normal. A width in ln x counts at that x.
     meeting = mQ + (mR - mQ) / (1 + (sR / sQ) ** 2)
@@ -189,12 +192,11 @@ def _window(integrand: _Integrand, low: Array, high: Array) -> tuple[Array, Arra
         part, width = integrand.take(rows), high[rows] - low[rows]
         v = low[rows, None] + width[:, None] * _GRID
         v[:, -1] = high[rows]
-        log_chance = part.log_chance(v)
-        log_value = part.log_density(v) + log_chance
+        log_density, log_chance = part.log_density(v), part.log_chance(v)
+        log_value = log_density + log_chance
         top = peak[rows] = log_value.max(axis=1)
 
         # The chance is monotone, so its greater end bounds a cell: no second peak can hide between nodes.
-        log_density = np.broadcast_to(part.log_density(v), v.shape)
         bound = _greater_end(log_density) + _greater_end(log_chance)
         if not by_bound[rows].all():
             bound = np.where(by_bound[rows, None], bound, _greater_end(log_value))

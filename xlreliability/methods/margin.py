@@ -25,9 +25,9 @@ class Margin(NamedTuple):
     def beta(self) -> Any:
         require(
             (self.sd > 0) | (self.mean <= 0),
-            "failure is impossible, so the index is infinite; use PF_INTERFERENCE, which is 0",
+            "failure is impossible, or too rare for any number, so it has no index; use PF_INTERFERENCE",
         )
-        require(self.sd > 0, "failure is certain, so the index is infinite; use PF_INTERFERENCE, which is 1")
+        require(self.sd > 0, "failure is certain, so it has no index; use PF_INTERFERENCE")
         return self.mean / self.sd
 
     def _chance(self, distance: Any, if_safe: float) -> Any:

@@ -21,19 +21,20 @@ def safety(P: Any, vR: Any, vQ: Any, distR: str = "normal", distQ: str = "normal
         of_strength, of_load = np.log1p(vR**2), np.log1p(vQ**2)
         return np.exp(index * np.sqrt(of_strength + of_load) + (of_strength - of_load) / 2)
     if distR == distQ == "normal":
-        _check_reach(
-            P, floor=np.where(vQ > 0, ndtr(-1 / vQ), 0.0), ceiling=np.where(vR > 0, ndtr(1 / vR), 1.0)
-        )
+        _check_reach(P, floor=ndtr(-1 / np.maximum(vQ, 1e-3)), ceiling=ndtr(1 / np.maximum(vR, 1e-3)))
         root = np.sqrt(vR**2 + vQ**2 - (index * vR * vQ) ** 2)
         # Two forms of one root of the quadratic, each free of cancellation on its own side.
-        return np.where(
+        factor = np.where(
             P > 0.5,
             (1 + index * root) / (1 - (index * vR) ** 2),
             (1 - (index * vQ) ** 2) / (1 - index * root),
         )
-    _check_reach(P, floor=_beyond_zero(distQ, vQ, upper=False), ceiling=_beyond_zero(distR, vR, upper=True))
-    factor = _search(index, vR, vQ, distR, distQ)
-    require(~np.isnan(factor), "P is {P}; no size was found that gives it, so check sR and sQ", P=P)
+    else:
+        _check_reach(
+            P, floor=_beyond_zero(distQ, vQ, upper=False), ceiling=_beyond_zero(distR, vR, upper=True)
+        )
+        factor = _search(index, vR, vQ, distR, distQ)
+    require(factor > 0, "P is {P}, which no finite safety factor gives; it must be nearer to 0.5", P=P)
     return factor
 
 

@@ -39,7 +39,7 @@ class Variate(ABC):
 
 
 class Normal(Variate):
-    preference = 2.0
+    preference = 4.0
 
     def log_density(self, v: Any) -> Any:
         return -0.5 * v**2 - _LOG_ROOT_TWO_PI
@@ -112,7 +112,7 @@ class Uniform(Variate):
     high = 1.0
 
     def log_density(self, v: Any) -> Any:
-        return 0.0
+        return 0 * v
 
     def log_tail(self, v: Any, upper: bool) -> Any:
         return np.log(np.clip(1 - v if upper else v, 0.0, 1.0))
@@ -127,7 +127,7 @@ class Uniform(Variate):
 class LogGamma(Variate):
     """The logarithm of a gamma variable over its mean."""
 
-    preference = 4.0
+    preference = 8.0
     # Past this shape, scipy's series for the incomplete gamma function can stop before it has converged.
     _LARGE_SHAPE = 1e4
 
