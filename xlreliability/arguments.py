@@ -153,14 +153,16 @@ class Series:
 
 @dataclass(frozen=True)
 class Matrix:
-    """A rectangle of numbers. Empty rows are skipped."""
+    """A rectangle of numbers. Empty rows and columns are skipped."""
 
     allowed = "a range of numbers"
 
     def read(self, label: str, value: Any) -> Array:
+        rows = as_rows(value)
+        used = {c for row in rows for c, cell in enumerate(row, 1) if not is_blank(cell)}
         numbers = [
-            [Number().read(f"{label} (row {r}, column {c})", cell) for c, cell in enumerate(row, 1)]
-            for r, row in enumerate(as_rows(value), 1)
+            [Number().read(f"{label} (row {r}, column {c})", x) for c, x in enumerate(row, 1) if c in used]
+            for r, row in enumerate(rows, 1)
             if not all(map(is_blank, row))
         ]
         if len({len(row) for row in numbers}) != 1:

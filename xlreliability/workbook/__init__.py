@@ -1,0 +1,1 @@
+"""Workbook files: open within limits, evaluate, and write back with nothing lost."""

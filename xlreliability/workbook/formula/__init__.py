@@ -1,0 +1,1 @@
+"""Formula text: its tokens, its tree, and its translation for the engine."""

@@ -1,0 +1,162 @@
+"""Recalculating a workbook with no Excel running."""
+
+import gc
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from xlreliability.cells import Cell
+from xlreliability.errors import InputError
+from xlreliability.workbook.addresses import quote_sheet
+from xlreliability.workbook.book import Book, Progress, no_progress
+from xlreliability.workbook.evaluation import Evaluation, Problem
+from xlreliability.workbook.inputs import Inputs, Place, locate, name_constant, named_place
+from xlreliability.workbook.package import Source, check_writable, serialise, write_atomically
+from xlreliability.workbook.patch import patch_values
+from xlreliability.workbook.sheet import Columns
+
+
+@dataclass(frozen=True)
+class Result:
+    """A formula cell of interest, with its defined name if it has one."""
+
+    name: str | None
+    place: Place
+    value: Cell
+    saved: Cell
+
+
+class Recalculation:
+    """A workbook with its new values. `problems` lists every cell whose number must not be used."""
+
+    def __init__(
+        self, book: Book, inputs: Mapping[str, object], compute_all: bool, progress: Progress
+    ) -> None:
+        self.book, self._progress = book, progress
+        self._inputs = given = Inputs(book, inputs)
+        evaluation = Evaluation(book, given.cells, given.names, compute_all, progress)
+        self.problems: list[Problem] = evaluation.problems
+        self.notes = list(given.notes)
+        if kept := evaluation.kept_foreign_cells:
+            self.notes.append(f"Cells that use another add-in or workbook keep their saved values: {kept:,}")
+        # The runs of formulas that call our functions, directly or through a name.
+        self.our_runs = [task.run for task in evaluation.plan.tasks if task.calls_ours]
+        self._computed = evaluation.values
+        self.computed_count = sum(
+            len(rows) for columns in self._computed.values() for rows in columns.values()
+        )
+
+    def value(self, name: str) -> Cell:
+        """The value of a defined name, or of an address such as "Sheet!B4". An error value is a CellError."""
+        target = locate(self.book, name)
+        return self.value_at(*target) if isinstance(target, Place) else name_constant(target)
+
+    def value_at(self, sheet: str, row: int, column: int) -> Cell:
+        computed = self._computed[self.book[sheet].name].get(column, {})
+        return computed[row] if row in computed else self.book[sheet].value(row, column)
+
+    def cells(self, sheet: str) -> dict[tuple[int, int], Cell]:
+        """Every value on a sheet, by (row, column)."""
+        found = self.book.sheet(sheet)
+        if found is None:
+            raise InputError(f"{self.book.label} has no sheet {sheet}")
+        layers = (found.values, self._computed[found.name])
+        return {
+            (row, c): value for layer in layers for c, rows in layer.items() for row, value in rows.items()
+        }
+
+    def results(self) -> list[Result]:
+        """The named formula cells in sheet order or, failing any, the cells that call our functions."""
+        named: list[tuple[str | None, Place]] = [
+            (f"{quote_sheet(defined.sheet)}!{defined.name}" if defined.sheet else defined.name, place)
+            for defined in self.book.names.values()
+            if not defined.hidden and not defined.name.startswith("_xl")
+            if (place := named_place(self.book, defined)) and self.book[place.sheet].run_at(*place[1:])
+        ]
+        found = named or [
+            (None, Place(run.sheet, row, column))
+            for run in self.our_runs
+            for row in range(run.top, run.bottom + 1)
+            for column in run.columns
+        ]
+        order = {sheet.name: position for position, sheet in enumerate(self.book.sheets)}
+        found.sort(key=lambda entry: (order[entry[1].sheet], *entry[1][1:]))
+        return [Result(name, p, self.value_at(*p), self.book[p.sheet].value(*p[1:])) for name, p in found]
+
+    def to_bytes(self) -> bytes:
+        """The file with the new values in it, and nothing else changed."""
+        self._progress("Writing", 0)
+        parts: dict[str, bytes | None] = {}
+        with collector_paused():
+            for sheet in self.book.sheets:
+                if changes := self._changes(sheet.name):
+                    parts[sheet.part] = patch_values(sheet.xml, changes)
+        if self._inputs.names:
+            root = self.book.package.xml(self.book.part)
+            entries = root.findall("{*}definedNames/{*}definedName")
+            for defined in self._inputs.names:
+                entries[defined.position].text = defined.formula
+            parts[self.book.part] = serialise(root)
+        self._progress("Writing", 0.7)
+        return self.book.package.to_bytes(parts)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        check_output(self.book, path)
+        write_atomically(path, self.to_bytes())
+
+    def _changes(self, sheet: str) -> Columns:
+        changes = {column: dict(rows) for column, rows in self._inputs.values[sheet].items()}
+        for column, rows in self._computed[sheet].items():
+            saved = self.book[sheet].values.get(column, {})
+            if new := {
+                r: v for r, v in rows.items() if (old := saved.get(r)) != v or type(old) is not type(v)
+            }:
+                changes.setdefault(column, {}).update(new)
+        return changes
+
+
+def recalc(
+    source: Source,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    inputs: Mapping[str, object] | None = None,
+    compute_all: bool = False,
+    progress: Progress = no_progress,
+) -> Recalculation:
+    """Recalculate an .xlsx or .xlsm workbook, given as a path or as bytes, and write it to `out` if named.
+
+    `inputs` gives new values by defined name or address, such as {"module": 7, "Sheet!B4": 1.5}.
+    `compute_all` computes every formula, not only those that the rule on saved values picks.
+    Bad input raises InputError, and nothing is written.
+    """
+    with collector_paused():
+        book = Book(source, progress=progress)
+        if out is not None:
+            check_output(book, out)
+        recalculation = Recalculation(book, inputs or {}, compute_all, progress)
+    if out is not None:
+        recalculation.save(out)
+    return recalculation
+
+
+def check_output(book: Book, path: str | os.PathLike[str]) -> None:
+    """Refuse a name under which this workbook could not be written, or would not open in Excel."""
+    check_writable(path)
+    suffix = Path(path).suffix.lower()
+    needed = ".xlsm" if book.has_macros else ".xlsx"
+    if suffix not in (needed, Path(book.label).suffix.lower() or needed):
+        raise InputError(f"{path} must end in {needed}, or Excel will not open it")
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Python's cycle collector would rescan a large workbook's cells over and over, and find nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
