@@ -90,7 +90,7 @@ class RigidBodies:
 @pytest.mark.parametrize(("z2", "aw", "shaft_angle"), [(2, 130, 90), (7, 150, 60), (25, 170, 135)])
 def test_against_the_motion_of_rigid_bodies(flank, z2, aw, shaft_angle):
     model = RigidBodies(flank, z2, aw, shaft_angle)
-    profile = None if flank is involute else flank(np.linspace(95, 106, 23)).T
+    profile = None if flank is involute else flank(np.linspace(95, 106, 60)).T
     pair = (5, 40, z2, aw, shaft_angle, 20, profile)
     for r, phi in [(97, -8), (100, 0), (104.2, 5), (101, 40)]:
         assert xl.globoid_z(r, phi, *pair) == pytest.approx(model.z(r, np.radians(phi)), rel=1e-6)
@@ -141,12 +141,33 @@ def test_one_array_may_mix_parallel_and_crossed_axes():
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_an_involute_given_as_points_is_the_built_in_one(order):
-    profile = involute(np.linspace(95, 106, 45))[:, ::order].T
+    profile = involute(np.linspace(95, 106, 60))[:, ::order].T
     r, phi = np.meshgrid(np.linspace(97, 106, 10), [-8, 0, 5])
     for function in (xl.globoid_z, *INDICES):
         assert_allclose(function(r, phi, *PAIR, profile=profile), function(r, phi, *PAIR), rtol=1e-5)
     lengths = [xl.globoid_line_length(97, 105, [-8, 5], *PAIR, profile=given) for given in (profile, None)]
     assert_allclose(*lengths, rtol=1e-7)
+
+
+@pytest.mark.parametrize("count", [15, 45, 300])
+@pytest.mark.parametrize(("decimals", "error"), [(3, 0.04), (6, 0.002)])
+def test_the_rounding_of_points_is_not_taken_for_curvature(count, decimals, error):
+    profile, r = involute(np.linspace(95, 106, count)).T.round(decimals), np.linspace(97, 105, 17)
+    for index in INDICES:
+        assert_allclose(index(r, 0, *PAIR, profile=profile), index(r, 0, *PAIR), rtol=error)
+    assert xl.globoid_line_length(97, 105, 0, *PAIR, profile=profile) == pytest.approx(13.38669, rel=error)
+
+
+def test_a_tip_relief_is_not_smoothed_away():
+    def relieved(r):
+        x, y = involute(r)
+        turn = -1e-4 * np.maximum(r - 103, 0) ** 2
+        return np.array([x * np.cos(turn) - y * np.sin(turn), x * np.sin(turn) + y * np.cos(turn)])
+
+    profile = relieved(np.linspace(95, 106, 60)).T.round(6)
+    for r in (100, 104.5):
+        expected = RigidBodies(relieved, 2, 130, 90).indices(r, 0)
+        assert_allclose([index(r, 0, *PAIR, profile=profile) for index in INDICES], expected, rtol=0.005)
 
 
 def test_lengths_add_up_from_the_base_circle():

@@ -4,12 +4,15 @@ import functools
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from xlreliability.arguments import Array
 from xlreliability.errors import VALUE, ArgumentError, require, show
 
 # A radius that was computed in a cell may miss the end of the flank by a rounding.
 _ROUNDING = 1e-12
+# How far the spline may miss the points of a profile, in standard deviations of their noise.
+_SLACK = 2.0
 
 
 class FlankPoint(NamedTuple):
@@ -62,7 +65,7 @@ def profile_point(r: Any, profile: Array) -> FlankPoint:
 @functools.lru_cache(maxsize=16)
 def _polar_spline(points: bytes) -> Any:
     """The polar angle against the radius."""
-    from scipy.interpolate import make_interp_spline
+    from scipy.interpolate import BSpline, splrep
 
     x, y = np.frombuffer(points).reshape(-1, 2).T
     radii, angles = np.hypot(x, y), np.unwrap(np.arctan2(y, x))
@@ -75,4 +78,19 @@ def _polar_spline(points: bytes) -> Any:
             f"{show(radii[before])}; the points must be in order of radius, with none repeated"
         )
     # The indices rest on the flank's curvature, which a quintic follows much more closely than a cubic.
-    return make_interp_spline(radii[::direction], angles[::direction], k=5 if radii.size > 5 else 3)
+    radii, angles = radii[::direction], angles[::direction]
+    # Curvature also magnifies the rounding of close points, so the spline may miss them by their own scatter.
+    slack = radii.size * (_SLACK * _scatter(radii, angles)) ** 2
+    spline, *_ = splrep(radii, angles, k=5 if radii.size > 5 else 3, s=slack, full_output=True)
+    return BSpline(*spline)
+
+
+def _scatter(x: Array, y: Array) -> float:
+    """The standard deviation of the noise in y, from its sixth differences, where a smooth curve has none."""
+    if x.size < 10:
+        return 0.0
+    xs, ys = sliding_window_view(x, 7), sliding_window_view(y - y[0], 7)
+    weights = 1 / np.prod(xs[:, :, None] - xs[:, None, :] + np.eye(7), axis=2)
+    differences = np.sum(weights * ys, axis=1) / np.linalg.norm(weights, axis=1)
+    # The median passes over a true feature, such as the start of a tip relief.
+    return 1.48 * float(np.median(np.abs(differences)))
