@@ -10,7 +10,6 @@ error above 1e-8.
 """
 
 import argparse
-import itertools
 import math
 import sys
 import time
@@ -25,9 +24,7 @@ from tests.methods import reference
 from xlreliability import pf_interference
 from xlreliability.methods.distributions import NAMES
 
-PAIRS = list(itertools.product(NAMES, repeat=2))
 PROMISED_ERROR = 1e-8
-SMALLEST_PF = 1e-30
 # OpenTURNS is timed on the first 50 cases, as it takes them one at a time. This is agreement with it.
 PEER_ERROR = 1e-6
 OPENTURNS = {
@@ -156,14 +153,12 @@ def arrays(random):
     print(f"least, {'/'.join(least)}: {ratios[least]:.1f}x, at {our_times[least] * 1e6:.1f} µs a case")
 
 
-def sweep(random, count):
-    print(f"\nAgainst mpmath, {count} cases of each pair with PF of {SMALLEST_PF:g} or more", flush=True)
-    results = []
-    for pair in PAIRS:
-        drawn = ((*reference.random_case(random, *pair), *pair) for _ in itertools.count())
-        for case in itertools.islice((c for c in drawn if pf_interference(*c) >= SMALLEST_PF), count):
-            truth = reference.failure(*case)
-            results.append((float(abs(pf_interference(*case) / truth - 1)), float(truth), case))
+def sweep(seed, count):
+    print(f"\nAgainst mpmath, {count} cases of each pair with a PF of 1e-30 or more", flush=True)
+    results = [
+        (float(abs(pf_interference(*case) / truth - 1)), float(truth), case)
+        for case, truth in reference.sweep(seed, count)
+    ]
     errors, truths, _ = zip(*results, strict=True)
     worst, _, case = max(results)
     print(f"{len(results)} cases, {sum(truth < 1e-15 for truth in truths)} of them below 1e-15")
@@ -181,7 +176,7 @@ def main():
     warnings.simplefilter("ignore")
     single_calls()
     arrays(np.random.default_rng(options.seed))
-    return 0 if sweep(np.random.default_rng(options.seed), options.sweep) else 1
+    return 0 if sweep(options.seed, options.sweep) else 1
 
 
 if __name__ == "__main__":

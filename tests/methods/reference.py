@@ -73,10 +73,22 @@ def random_case(random, distR, distQ):
     if random.random() < 0.3:
         wide = 10 ** random.uniform(-1, 0)
         vR, vQ = random.permutation([wide, wide / 1000])
-    reach = 2.2 if "uniform" in (distR, distQ) and {distR, distQ} <= {"uniform", "exponential"} else 16
+    reach = 2.2 if {distR, distQ} in ({"uniform"}, {"uniform", "exponential"}) else 16
     mQ = 10 ** random.uniform(-6, 9)
     mR = mQ * np.exp(random.uniform(-0.1, 1) * reach * np.sqrt(np.log1p(vR**2 + vQ**2)))
     return float(mR), float(mR * vR), float(mQ), float(mQ * vQ)
+
+
+def sweep(seed, count):
+    """So many random cases of each pair whose PF is 1e-30 or more, each with its PF."""
+    random = np.random.default_rng(seed)
+    for pair in product(_LAWS, repeat=2):
+        kept = 0
+        while kept < count:
+            case = (*(float(f"{x:.7g}") for x in random_case(random, *pair)), *pair)
+            if (pf := failure(*case)) >= 1e-30:
+                yield case, pf
+                kept += 1
 
 
 _GAUSS = mpmath.calculus.quadrature.GaussLegendre(mp).calc_nodes(3, mp.prec)
@@ -221,12 +233,6 @@ _LAWS = {
 
 if __name__ == "__main__":
     # python -m tests.methods.reference > tests/data/interference.csv
-    random = np.random.default_rng(2)
     print("mR,sR,mQ,sQ,distR,distQ,PF")
-    for pair in product(_LAWS, repeat=2):
-        kept = 0
-        while kept < 8:
-            case = (*(float(f"{x:.7g}") for x in random_case(random, *pair)), *pair)
-            if (pf := failure(*case)) >= 1e-30:
-                print(*case, mp.nstr(pf, 13), sep=",", flush=True)
-                kept += 1
+    for case, pf in sweep(seed=2, count=8):
+        print(*case, mp.nstr(pf, 13), sep=",")

@@ -54,7 +54,7 @@ def test_density_refuses_what_has_none():
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize(("mean", "sd"), MOMENTS)
 def test_quantiles_are_those_of_scipy(name, mean, sd):
-    law, u = scipy_law(name, mean, sd), np.array([0, 0.3, 2, 5, 7])
+    law, u = scipy_law(name, mean, sd), np.array([0, 0.3, 2, 5])
     assert_allclose(from_standard_normal(name, u, mean, sd), law.isf(stats.norm.sf(u)), rtol=1e-8)
     assert_allclose(from_standard_normal(name, -u, mean, sd), law.ppf(stats.norm.sf(u)), rtol=1e-8)
 

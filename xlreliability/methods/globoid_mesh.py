@@ -176,7 +176,7 @@ class Mesh:
         require(
             self.parallel | (np.abs(np.sin(heading)) > _NEAR_POLE),
             "r is {r} and phi is {phi}, which is at a pole of z: the contact point runs off to infinity, "
-            "so phi must be greater or less",
+            "so phi must be further from it",
             r=r,
             phi=self.phi,
         )
