@@ -3,7 +3,7 @@
 import re
 import secrets
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -28,18 +28,21 @@ Site = tuple[int, int]
 _WAITING = CellError(NOT_AVAILABLE)
 # Not bool: as a key, TRUE would pass for 1.
 _BATCHED_TYPES = frozenset({float, str, type(None)})
+_SINGLE_TYPES = frozenset({float, bool, type(None)})
 _R1C1 = re.compile(r"(?i)R(?:([0-9]+)|\[(-?[0-9]+)\])?C(?:([0-9]+)|\[(-?[0-9]+)\])?")
 
 
 class Callbacks:
     """With `batching` on, our calls are only collected, to be answered as arrays before the next round."""
 
-    def __init__(self, plan: Plan, on_call: Callable[[], None]) -> None:
+    def __init__(self, plan: Plan, on_call: Callable[[], None], watched: bool) -> None:
         self.plan, self.on_call = plan, on_call
         self.batching = False
         # The result of the first of a cell's calls that failed: an error, or rows that hold one.
         self.failures: dict[Site, Any] = {}
         self.doubts: dict[Site, Unsupported] = {}
+        # Each of our calls as (name, arguments, result), if that is wanted.
+        self.watched: dict[Site, list[tuple[str, Any, Any]]] | None = defaultdict(list) if watched else None
         self.arrays: dict[int, Grid] = {}
         self.waiting: dict[tuple[str, int], dict[tuple[Any, ...], None]] = defaultdict(dict)
         self._answers: dict[str, dict[tuple[Any, ...], Any]] = {name: {} for name in FUNCTIONS}
@@ -68,6 +71,14 @@ class Callbacks:
                 on_progress(done / total)
         self.waiting.clear()
         self.failures.clear()
+        if self.watched:
+            self.watched.clear()
+
+    def expect(self, name: str, calls: Iterable[tuple[Any, ...]]) -> None:
+        """Have these calls answered with the next batch."""
+        for args in calls:
+            if _BATCHED_TYPES.issuperset(map(type, args)):
+                self.waiting[name, len(args)][args] = None
 
     def _our_call(self, name: str, site: float, row: float, _round: float, *args: Any) -> Any:
         self.on_call()
@@ -84,6 +95,10 @@ class Callbacks:
             result = cells.call(name, args)
         if type(result) is not float and first_error(result):
             self.failures.setdefault((int(site), int(row)), result)
+        if self.watched is not None:
+            made = self.watched[int(site), int(row)]
+            if (name, args, result) not in made:  # the engine may try a cell twice
+                made.append((name, args, result))
         return result
 
     def _keep(self, value: Any, cut_rows: float) -> str:
@@ -94,9 +109,11 @@ class Callbacks:
     def _stand_in(self, function: Callable[..., Any], site: float, row: float, *args: Any) -> Any:
         kept = self._kept
         try:
-            result = function(
-                *[Grid(a) if type(a) is list else kept.get(a, a) if type(a) is str else a for a in args]
-            )
+            if not _SINGLE_TYPES.issuperset(map(type, args)):
+                args = tuple(
+                    Grid(a) if type(a) is list else kept.get(a, a) if type(a) is str else a for a in args
+                )
+            result = function(*args)
         except Unsupported as doubt:
             self.doubts.setdefault((int(site), int(row)), doubt.with_traceback(None))
             return CellError(doubt.code)

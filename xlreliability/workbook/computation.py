@@ -1,7 +1,7 @@
 """One pass through the engine: some formulas computed, with every other cell as a constant."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from xlreliability.cells import Cell
@@ -14,12 +14,14 @@ from xlreliability.workbook.dependencies import Span
 from xlreliability.workbook.engine import Engine
 from xlreliability.workbook.formula.tokens import shift_formula
 from xlreliability.workbook.formula.translate import CLASSIC_ERRORS
+from xlreliability.workbook.formula.tree import Literal, Reference
 from xlreliability.workbook.plan import HELPER_SHEET, ROUND_COUNTER, Plan
 from xlreliability.workbook.sheet import Columns
 from xlreliability.workbook.sheet_xml import cell_xml, escape
 
 # From this many cells with our calls, answering them as arrays pays for the extra round.
 _BATCH_FROM = 200
+_LONG_SPAN = 50
 # Each round answers one more level of calls that use other calls. A longer chain is finished singly.
 _BATCH_ROUNDS = 4
 
@@ -27,12 +29,14 @@ _BATCH_ROUNDS = 4
 class Computation:
     """The `values` of each span, row by row. Raises Unsupported if the engine gives up altogether."""
 
-    def __init__(self, plan: Plan, spans: list[Span], progress: Progress, iterate: bool = True) -> None:
+    def __init__(
+        self, plan: Plan, spans: list[Span], progress: Progress, iterate: bool = True, watched: bool = False
+    ) -> None:
         self._plan, self._spans, self._progress = plan, spans, progress
         self._calls = 0
         self._expected_calls = sum(len(span.rows) for span in spans if span.task.calls_ours)
         self._report_every = max(self._expected_calls // 100, 1)
-        self.callbacks = Callbacks(plan, self._count_call)
+        self.callbacks = Callbacks(plan, self._count_call, watched)
         self.values: dict[Span, list[Cell]] = {}
         self.converged = True
         if spans:
@@ -45,19 +49,42 @@ class Computation:
         callbacks = self.callbacks
         callbacks.register(engine)
         batches = self._expected_calls >= _BATCH_FROM and not self._plan.book.iteration
+        if batches:
+            self._answer_direct_calls()
         for round_number in range(_BATCH_ROUNDS + 1):
             callbacks.batching = batches and round_number < _BATCH_ROUNDS
             self._calls = 0
             engine.evaluate()
             if not callbacks.waiting:
                 break
-            callbacks.answer_waiting(lambda done: self._progress("Computing our functions", done))
+            self._answer_waiting()
             engine.set_value(HELPER_SHEET, *ROUND_COUNTER, round_number + 1.0)
         self.converged = engine.converged
         for span in self._spans:
             run = span.task.run
             area = Area(span.top, run.left, span.bottom, run.right)
             self.values[span] = engine.values(self._plan.sheet_code(run.sheet), area)
+
+    def _answer_waiting(self) -> None:
+        self.callbacks.answer_waiting(lambda done: self._progress("Computing our functions", done))
+
+    def _answer_direct_calls(self) -> None:
+        """Where the arguments are inputs, as in most registers, this saves the engine a round."""
+        book = self._plan.book
+        for span in self._spans:
+            for name, args in span.task.direct_calls if len(span.rows) >= _LONG_SPAN else ():
+                columns: list[Iterable[Cell]] = []
+                for arg in args:
+                    if isinstance(arg, Literal):
+                        columns.append([arg.value if arg.value is not None else ""] * len(span.rows))
+                    elif isinstance(arg, Reference) and (sheet := book.sheet(arg.sheet)):
+                        rows = [arg.top.at(row) for row in span.rows]
+                        runs = sheet.runs_by_column.get(arg.left, ())
+                        if not any(run.top <= rows[-1] and run.bottom >= rows[0] for run in runs):
+                            columns.append(map(sheet.values.get(arg.left, {}).get, rows))
+                if len(columns) == len(args):
+                    self.callbacks.expect(name, zip(*columns, strict=True))
+        self._answer_waiting()
 
     def _count_call(self) -> None:
         self._calls += 1

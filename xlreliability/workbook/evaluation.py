@@ -56,8 +56,9 @@ class Evaluation:
         names: list[DefinedName],
         compute_all: bool,
         progress: Progress,
+        watched: bool = False,
     ) -> None:
-        self._book, self._inputs = book, inputs
+        self._book, self._inputs, self._watched = book, inputs, watched
         self._everything = compute_all or book.full_calculation
         self.plan = Plan(book)
         self._dependencies = Dependencies(self.plan.tasks)
@@ -95,8 +96,7 @@ class Evaluation:
         yield from self._renamed
         yield from self._dependencies.readers(self._inputs)
         for task in self.plan.tasks:
-            # An unreadable formula may read anything too, but is not volatile for that.
-            volatile = task.volatile or (task.reads_anywhere and not task.obstacle)
+            volatile = task.volatile or task.computes_references
             if task.calls_ours or volatile or (self._everything and not task.linked):
                 yield Span.whole(task)
             else:
@@ -138,7 +138,7 @@ class Evaluation:
             aside = SpanSet([*self._kept, *(span for span, _ in self._doubts)])
             spans = [part for span in self._due for part in aside.split(span, inside=False)]
             try:
-                computation = Computation(self.plan, spans, progress)
+                computation = Computation(self.plan, spans, progress, watched=self._watched)
             except Unsupported as reason:
                 self._doubts += [(span, reason) for span in spans]
                 return Computation(self.plan, [], progress)
@@ -227,12 +227,16 @@ class Evaluation:
             if task.obstacle and not task.foreign
             for span in self._where_saved(Span.whole(task), [CellError(NOT_AVAILABLE)])
         ]
-        seeds = [span for span, _ in self._doubts] + earlier
-        for span, seed in self._dependencies.spread(seeds, SpanSet()):
+        reached = SpanSet()
+        dependents = list(self._dependencies.spread((span for span, _ in self._doubts), reached))
+        if earlier:
+            known = Dependencies([task for task in self.plan.tasks if not task.computes_references])
+            dependents += known.spread(earlier, reached)
+        for span, seed in dependents:
             origin = address(seed.task.run.sheet, seed.top, seed.task.run.left)
             if seed.bottom > seed.top:
                 origin += " or a cell below it"
-            verb = "may depend" if span.task.reads_anywhere else "depends"
+            verb = "may depend" if span.task.reads_anywhere or span.task.computes_references else "depends"
             for part in self._due.split(span, inside=True):
                 self._doubt(
                     part, "in doubt", f"it {verb} on {origin}, which could not be computed", NOT_AVAILABLE

@@ -1,12 +1,13 @@
 """New values written into a worksheet's text. Every other character stays as it was."""
 
+import io
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 
 from xlreliability.cells import Cell
-from xlreliability.workbook.addresses import Area, cell_name, column_number, parse_area
+from xlreliability.workbook.addresses import Area, cell_name, column_letters, column_number, parse_area
 from xlreliability.workbook.sheet import Columns
 from xlreliability.workbook.sheet_xml import SheetXml, cell_xml
 
@@ -16,59 +17,73 @@ _VALUE_ATTRIBUTES = re.compile(r"""\s+(?:t|vm)\s*=\s*(?:"[^"]*"|'[^']*')""")
 
 def patch_values(xml: SheetXml, changes: Columns) -> bytes:
     """The worksheet part with these values. Cells and rows that it lacks are added."""
-    rows: dict[int, dict[int, Cell]] = defaultdict(dict)
-    for column, values in changes.items():
-        for row, value in values.items():
-            rows[row][column] = value
-    head = _widen_dimension(xml.text[: xml.start], Area(min(rows), min(changes), max(rows), max(changes)))
-    return b"".join(piece.encode() for piece in (head, *_patched_rows(xml, rows), xml.text[xml.end :]))
-
-
-def _patched_rows(xml: SheetXml, rows: dict[int, dict[int, Cell]]) -> Iterator[str]:
-    text, p = xml.text, xml.prefix
-    openings = list(xml.rows())
-    absent = sorted(rows.keys() - {int(opening[1]) for opening in openings}, reverse=True)
-    copied = xml.start
-
-    def new_row(row: int) -> str:
-        return f'<{p}row r="{row}">{_patched_cells(xml, row, 0, 0, rows[row])}</{p}row>'
-
-    for opening in openings:
-        row = int(opening[1])
-        while absent and absent[-1] < row:
-            yield text[copied : opening.start()] + new_row(absent.pop())
-            copied = opening.start()
-        if row in rows:
-            end = opening.end() if opening[3] else text.index(f"</{p}row>", opening.end())
-            cells = _patched_cells(xml, row, opening.end(), end, rows[row])
-            yield f"{text[copied : opening.end(2)]}>{cells}" + (f"</{p}row>" if opening[3] else "")
-            copied = end
-    yield text[copied : xml.end]
-    yield from map(new_row, reversed(absent))
-
-
-def _patched_cells(xml: SheetXml, row: int, start: int, end: int, values: dict[int, Cell]) -> str:
-    text = xml.text
-    cells = {column_number(cell[1]): cell for cell in xml.cell_pattern.finditer(text, start, end)}
-    pieces: list[str] = []
-    copied = start
-    for column in sorted(values):
-        if cell := cells.get(column):
-            patched = cell_xml(
-                cell[1] + cell[2], values[column], _without_type(cell[3]), cell[4] or "", xml.prefix
+    pending = {column_letters(column): dict(values) for column, values in changes.items()}
+    text, prefix, copied = xml.text, xml.prefix, 0
+    patched = io.BytesIO()
+    for cell in xml.cells():
+        letters, digits, cell_attributes, formula = cell.group(1, 2, 3, 4)
+        values = pending.get(letters)
+        if values and (row := int(digits)) in values:
+            start, end = cell.span()
+            new = cell_xml(
+                letters + digits, values.pop(row), _without_type(cell_attributes), formula or "", prefix
             )
-            pieces += (text[copied : cell.start()], patched)
-            copied = cell.end()
-        else:
-            place = max([copied, *(cell.end() for left, cell in cells.items() if left < column)])
-            pieces += (text[copied:place], cell_xml(cell_name(row, column), values[column], p=xml.prefix))
-            copied = place
-    return "".join(pieces) + text[copied:end]
+            patched.write((text[copied:start] + new).encode())
+            copied = end
+    patched.write(text[copied:].encode())
+
+    absent: dict[int, dict[int, Cell]] = defaultdict(dict)
+    for letters, values in pending.items():
+        for row, value in values.items():
+            absent[row][column_number(letters)] = value
+    return (
+        "".join(_with_cells(xml, patched.getvalue().decode(), absent)).encode()
+        if absent
+        else patched.getvalue()
+    )
 
 
 @lru_cache(maxsize=4096)
 def _without_type(cell_attributes: str) -> str:
     return _VALUE_ATTRIBUTES.sub("", cell_attributes)
+
+
+def _with_cells(xml: SheetXml, text: str, rows: dict[int, dict[int, Cell]]) -> Iterator[str]:
+    """The pieces of the sheet's `text` with new cells, given by row and column, in their places."""
+    p = xml.prefix
+    columns = [column for values in rows.values() for column in values]
+    yield _widen_dimension(text[: xml.start], Area(min(rows), min(columns), max(rows), max(columns)))
+    copied, end = xml.start, len(text) - (len(xml.text) - xml.end)
+    openings = list(xml.row_pattern.finditer(text, copied, end))
+    new_rows = sorted(rows.keys() - {int(opening[1]) for opening in openings}, reverse=True)
+
+    def new_cell(row: int, column: int) -> str:
+        return cell_xml(cell_name(row, column), rows[row][column], p=p)
+
+    def new_row(row: int) -> str:
+        return f'<{p}row r="{row}">{"".join(new_cell(row, column) for column in sorted(rows[row]))}</{p}row>'
+
+    for opening in openings:
+        row = int(opening[1])
+        while new_rows and new_rows[-1] < row:
+            yield text[copied : opening.start()] + new_row(new_rows.pop())
+            copied = opening.start()
+        if row not in rows:
+            continue
+        is_empty = bool(opening[3])
+        yield text[copied : opening.end(2)] + ">"
+        copied = opening.end()
+        cells = list(
+            xml.cell_pattern.finditer(text, copied, copied if is_empty else text.index(f"</{p}row>", copied))
+        )
+        for column in sorted(rows[row]):
+            place = max([copied, *(cell.end() for cell in cells if column_number(cell[1]) < column)])
+            yield text[copied:place] + new_cell(row, column)
+            copied = place
+        yield f"</{p}row>" if is_empty else ""
+    yield text[copied:end]
+    yield from map(new_row, reversed(new_rows))
+    yield text[end:]
 
 
 def _widen_dimension(head: str, written: Area) -> str:

@@ -3,15 +3,16 @@
 from dataclasses import dataclass, field, replace
 
 from xlreliability.catalogue import FUNCTIONS
+from xlreliability.workbook.addresses import MAX_COLUMN, MAX_ROW, Area
 from xlreliability.workbook.book import Book, DefinedName
 from xlreliability.workbook.engine import check_formula
 from xlreliability.workbook.formula.parser import parse
 from xlreliability.workbook.formula.resolve import Resolver
 from xlreliability.workbook.formula.tokens import our_function, tokenize
-from xlreliability.workbook.formula.translate import Split, Translator, callback_name
+from xlreliability.workbook.formula.translate import DirectCall, Split, Translator, callback_name
 from xlreliability.workbook.formula.translate_calls import translate_call
 from xlreliability.workbook.formula.tree import Call, Node, Reference, Unknown, Unsupported, walk
-from xlreliability.workbook.formula.trusted import READ_ANYWHERE, VOLATILE
+from xlreliability.workbook.formula.trusted import VOLATILE
 from xlreliability.workbook.sheet import Run
 
 HELPER_SHEET = "Helpers"
@@ -28,8 +29,12 @@ class Task:
     reads: list[Reference] = field(default_factory=list)
     names: list[DefinedName] = field(default_factory=list)
     helper_rows: set[int] = field(default_factory=set)
+    direct_calls: list[DirectCall] = field(default_factory=list)
     calls_ours: bool = False
+    # It rests on the clock or on chance.
     volatile: bool = False
+    # It uses OFFSET or INDIRECT, which are volatile only because their cells are not known beforehand.
+    computes_references: bool = False
     reads_anywhere: bool = False
     # It uses another add-in, or another workbook of which no copy is kept.
     foreign: bool = False
@@ -88,6 +93,9 @@ class Plan:
                 self._translate(task, node)
             except (Unsupported, RecursionError) as obstacle:
                 task.obstacle = _as_obstacle(obstacle)
+        if task.computes_references:
+            whole = Area(1, 1, MAX_ROW, MAX_COLUMN)
+            task.reads += [Reference.fixed(sheet, whole) for sheet in {cells.sheet for cells in task.reads}]
         return task
 
     def _survey(self, task: Task, node: Node) -> None:
@@ -96,7 +104,8 @@ class Plan:
         task.reads = [part for part in parts if isinstance(part, Reference)]
         task.calls_ours = not called.isdisjoint(FUNCTIONS)
         task.volatile = not called.isdisjoint(VOLATILE)
-        task.reads_anywhere = not called.isdisjoint(READ_ANYWHERE)
+        task.computes_references = not called.isdisjoint(("INDIRECT", "OFFSET"))
+        task.reads_anywhere = "INDIRECT" in called
         task.linked = any(cells.sheet in self.book.linked_values for cells in task.reads)
         if unknown := sorted(
             (part for part in parts if isinstance(part, Unknown)), key=lambda u: not u.foreign
@@ -116,7 +125,7 @@ class Plan:
             array = self.helper(f"{callback_name('KEEP')}({code},0)")
             code = f"{callback_name('ITEM')}({site},{run.top},{array},ROW()-{run.top},COLUMN()-{run.left})"
         check_formula(code)
-        task.code, task.reads = code, translator.reads
+        task.code, task.reads, task.direct_calls = code, translator.reads, translator.direct_calls
 
 
 def _as_obstacle(error: Exception) -> Unsupported:

@@ -2,10 +2,11 @@
 
 import gc
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeAlias
 
 from xlreliability.cells import Cell
 from xlreliability.errors import InputError
@@ -16,6 +17,9 @@ from xlreliability.workbook.inputs import Inputs, Place, locate, name_constant, 
 from xlreliability.workbook.package import Source, check_writable, serialise, write_atomically
 from xlreliability.workbook.patch import patch_values
 from xlreliability.workbook.sheet import Columns
+
+# Called with the cell (an array formula's first), the function's name, its arguments and its result.
+Watch: TypeAlias = Callable[[Place, str, tuple[Any, ...], Any], None]
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,16 @@ class Recalculation:
     """A workbook with its new values. `problems` lists every cell whose number must not be used."""
 
     def __init__(
-        self, book: Book, inputs: Mapping[str, object], compute_all: bool, progress: Progress
+        self,
+        book: Book,
+        inputs: Mapping[str, object],
+        compute_all: bool,
+        progress: Progress,
+        watch: Watch | None = None,
     ) -> None:
         self.book, self._progress = book, progress
         self._inputs = given = Inputs(book, inputs)
-        evaluation = Evaluation(book, given.cells, given.names, compute_all, progress)
+        evaluation = Evaluation(book, given.cells, given.names, compute_all, progress, watch is not None)
         self.problems: list[Problem] = evaluation.problems
         self.notes = list(given.notes)
         if kept := evaluation.kept_foreign_cells:
@@ -47,6 +56,8 @@ class Recalculation:
         self.computed_count = sum(
             len(rows) for columns in self._computed.values() for rows in columns.values()
         )
+        if watch:
+            _tell_calls(evaluation, watch)
 
     def value(self, name: str) -> Cell:
         """The value of a defined name, or of an address such as "Sheet!B4". An error value is a CellError."""
@@ -124,21 +135,32 @@ def recalc(
     inputs: Mapping[str, object] | None = None,
     compute_all: bool = False,
     progress: Progress = no_progress,
+    watch: Watch | None = None,
 ) -> Recalculation:
     """Recalculate an .xlsx or .xlsm workbook, given as a path or as bytes, and write it to `out` if named.
 
     `inputs` gives new values by defined name or address, such as {"module": 7, "Sheet!B4": 1.5}.
     `compute_all` computes every formula, not only those that the rule on saved values picks.
+    `progress` and `watch` are told how far the work is, and each of our calls.
     Bad input raises InputError, and nothing is written.
     """
     with collector_paused():
         book = Book(source, progress=progress)
         if out is not None:
             check_output(book, out)
-        recalculation = Recalculation(book, inputs or {}, compute_all, progress)
+        recalculation = Recalculation(book, inputs or {}, compute_all, progress, watch)
     if out is not None:
         recalculation.save(out)
     return recalculation
+
+
+def _tell_calls(evaluation: Evaluation, watch: Watch) -> None:
+    doubted = {(p.sheet, p.row, p.column) for p in evaluation.problems if p.kind != "failed"}
+    for (site, row), calls in (evaluation.computation.callbacks.watched or {}).items():
+        run = evaluation.plan.tasks[site].run
+        place = Place(run.sheet, row, run.left)
+        for call in calls if place not in doubted else ():
+            watch(place, *call)
 
 
 def check_output(book: Book, path: str | os.PathLike[str]) -> None:

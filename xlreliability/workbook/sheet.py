@@ -97,7 +97,9 @@ class Sheet:
                 formulas.add(row, column, cell_attributes, formula_attributes, unescape(formula or ""))
             kind = attributes(cell_attributes).get("t", "n") if cell_attributes else "n"
             try:
-                if saved:
+                if saved and kind == "n" and math.isfinite(number := float(saved)):
+                    values[column][row] = number
+                elif saved:
                     values[column][row] = typed_value(kind, unescape(saved), shared_strings, epoch)
                 elif kind == "inlineStr" and rest:
                     values[column][row] = self.xml.inline_text(rest)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from xlreliability.catalogue import FUNCTIONS
 from xlreliability.cells import Cell
@@ -33,6 +33,13 @@ class Split(Exception):
 
     def __init__(self, row: int) -> None:
         self.row = row
+
+
+class DirectCall(NamedTuple):
+    """One of our calls on single cells and constants alone, which can be answered before the engine runs."""
+
+    name: str
+    args: list[Node]
 
 
 class Model(Protocol):
@@ -94,9 +101,10 @@ class Translator:
         self.is_array = run.kind != "plain"
         # An array formula is computed once, in a helper cell, as if in its first row.
         self.last_row = run.top if self.is_array else run.bottom
-        self.own_row = str(run.top) if self.is_array else "ROW()"
+        self.own_row = str(run.top) if self.is_array else "ROW()+0"  # a float, as callbacks like it
         self.in_name = False
         self.reads: list[Reference] = []
+        self.direct_calls: list[DirectCall] = []
 
     def formula(self, node: Node) -> str:
         """The text for the run's first cell. Filled down, it serves the others."""
@@ -215,6 +223,9 @@ class Translator:
     def _our_call(self, node: Call, arrays: bool) -> Code:
         args = [self.code(arg, arrays) for arg in node.args]
         parameters = FUNCTIONS[node.name].parameters
+        direct = [arg.cells or given for arg, given in zip(args, node.args, strict=True) if not arg.many]
+        if len(direct) == len(args) and all(isinstance(arg, Reference | Literal) for arg in direct):
+            self.direct_calls.append(DirectCall(node.name, direct))
         many = any(
             arg.many and parameter.broadcasts for arg, parameter in zip(args, parameters, strict=False)
         )

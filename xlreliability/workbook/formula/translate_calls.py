@@ -27,7 +27,6 @@ from xlreliability.workbook.formula.tree import (
 from xlreliability.workbook.formula.trusted import RETURN_ARRAYS, TRUSTED
 from xlreliability.workbook.sheet import Sheet
 from xlreliability.workbook.standins import ON_ARRAYS, STAND_INS
-from xlreliability.workbook.standins.text import is_date_format
 
 _SKIPPED = Literal(None)
 _CHOOSERS = ("IF", "CHOOSE")
@@ -35,6 +34,11 @@ _CHOOSERS = ("IF", "CHOOSE")
 _NEED_ARRAY_FORMULA = (*_CHOOSERS, "IFERROR", "IFNA", "VLOOKUP", "HLOOKUP")
 _SUBTOTALS = ("AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV", "STDEVP", "SUM", "VAR", "VARP")
 _AGGREGATES = (*_SUBTOTALS, "MEDIAN", "MODE", "LARGE", "SMALL", "PERCENTILE", "QUARTILE")
+_LISTS_OF_NUMBERS = (
+    {name for name, pattern in TRUSTED.items() if "r" in pattern.repeating or pattern.required == "rn"}
+    - {"COUNTA", "AND", "OR", "XOR", "CONCAT", "TEXTJOIN", "CHOOSE"}
+    - {name for name in TRUSTED if name.endswith("IFS")}
+)
 
 
 def translate_call(translator: Translator, call: Call, arrays: bool) -> Code:
@@ -56,13 +60,25 @@ def _arguments(t: Translator, call: Call, arrays: bool) -> list[tuple[str, Code]
     for letter, node in zip(pattern.letters(len(call.args)) or "", call.args, strict=True):
         if node == _SKIPPED:
             # It counts as a blank cell, except in a list of numbers, where it counts as 0.
-            args.append((letter, literal(0.0) if letter in "ran" else Code(t.model.blank)))
+            args.append((letter, literal(0.0) if letter in "rand" else Code(t.model.blank)))
         elif letter in "ra":
             parts = _areas(node) if takes_areas else [node]
             args += [(letter, t.code(part, arrays or letter == "a")) for part in parts]
         else:
             args.append((letter, t.value(node, arrays)))
-    return [(letter, t.as_number(code) if letter == "n" else code) for letter, code in args]
+    return [(letter, _coerced(t, call.name, letter, code)) for letter, code in args]
+
+
+def _coerced(t: Translator, name: str, letter: str, code: Code) -> Code:
+    if letter in "nd":
+        return t.as_number(code)
+    # A list of numbers skips text in a range, but must read text that is typed into it, or fail.
+    if letter == "r" and not (code.refers or code.many or code.number):
+        if name == "COUNT":
+            return t.callback("COUNTED", [code])
+        if name in _LISTS_OF_NUMBERS:
+            return t.as_number(code)
+    return code
 
 
 def _areas(node: Node) -> Iterator[Node]:
@@ -118,6 +134,8 @@ def _for_stand_in(t: Translator, name: str, letter: str, code: Code) -> Code:
 def _for_engine(t: Translator, letter: str, code: Code) -> Code:
     if letter == "t" and not (code.text.startswith('"') and code.binding > 9):
         return t.callback("CONCATENATE", [code], many=code.many)
+    if letter == "d":
+        return t.callback("AS DAY", [code], many=code.many)
     if letter == "b" and code.text not in ("TRUE", "FALSE") and not code.logical:
         return t.callback("AS LOGICAL", [code], many=code.many)
     return code
@@ -247,12 +265,18 @@ def _with_defaults(*defaults: float | CellError | None) -> CallTranslation:
     return translate
 
 
-def _text(t: Translator, call: Call, arrays: bool) -> Code:
-    args = _arguments(t, call, arrays)
-    picture = call.args[1]
-    if isinstance(picture, Literal) and is_date_format(str(picture.value)):
-        return _emit(t, "TEXT", args, arrays)
-    return t.callback("TEXT", [code for _, code in args], many=any(code.many for _, code in args))
+def _with_calendar(t: Translator, call: Call, arrays: bool) -> Code:
+    args = [code for _, code in _arguments(t, call, arrays)]
+    return t.callback(
+        call.name, [literal(t.model.book.date1904), *args], many=any(code.many for code in args)
+    )
+
+
+def _of_first_cell(t: Translator, call: Call, arrays: bool) -> Code:
+    code = t.code(call.args[0], arrays)
+    if code.refers and code.many:
+        code = Code(f"INDEX({t.text(code)},1,1)")
+    return _emit(t, call.name, [("v", code)], arrays)
 
 
 def _whole_number(call: Call, position: int) -> int:
@@ -335,7 +359,10 @@ _SPECIAL: dict[str, CallTranslation] = {
     "INDIRECT": _indirect,
     "SUMIF": _conditional_total,
     "AVERAGEIF": _conditional_total,
-    "TEXT": _text,
+    "TEXT": _with_calendar,
+    "DATE": _with_calendar,
+    "N": _of_first_cell,
+    "T": _of_first_cell,
     "SUBTOTAL": _subtotal,
     "AGGREGATE": _aggregate,
     "XLOOKUP": _with_defaults(None, None, None, CellError(NOT_AVAILABLE), 0.0, 1.0),

@@ -65,16 +65,6 @@ def floor_math(number: float, step: float = 1, towards_zero: float = 0) -> float
     return floor(number, -abs(step) if number < 0 and towards_zero else abs(step)) if step else 0.0
 
 
-@stand_in("WEIBULL", "WEIBULL.DIST")
-def weibull(x: float, shape: float, scale: float, cumulative: bool) -> float:
-    if x < 0 or shape <= 0 or scale <= 0:
-        raise Failure(NUM)
-    hazard = (x / scale) ** shape
-    if cumulative:
-        return -math.expm1(-hazard)
-    return shape * hazard / x * math.exp(-hazard) if x else 0.0
-
-
 @stand_in("VALUE")
 def value(text: Cell) -> float:
     if isinstance(text, bool):

@@ -1,6 +1,7 @@
 """Functions of whole lists and arrays."""
 
 import math
+from functools import cmp_to_key
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,17 @@ from xlreliability.arguments import Array
 from xlreliability.cells import Cell
 from xlreliability.errors import NOT_AVAILABLE, NUM, VALUE, CellError
 from xlreliability.workbook.formula.tree import Unsupported
-from xlreliability.workbook.standins.registry import HELPERS, stand_in
-from xlreliability.workbook.standins.values import Failure, Grid, as_logical, check, significant
+from xlreliability.workbook.standins.registry import HELPERS, refuse_huge, stand_in
+from xlreliability.workbook.standins.values import (
+    Failure,
+    Grid,
+    as_logical,
+    check,
+    match_key,
+    order,
+    plain_number,
+    significant,
+)
 
 stand_in("FIRST", into=HELPERS, pattern="a")(lambda grid: grid.rows[0][0])
 stand_in("ROWS", into=HELPERS, pattern="r")(lambda cells: float(Grid.of(check(cells)).height))
@@ -96,3 +106,82 @@ def filter_(grid: Grid, keep: Grid, *if_empty: Grid) -> Grid:
     if not kept and not if_empty:
         raise Failure(VALUE)  # how a file stores #CALC!
     return if_empty[0] if not kept else Grid(kept) if down else Grid(kept).transposed
+
+
+@stand_in("UNIQUE")
+def unique(grid: Grid, by_column: bool = False, only_once: bool = False) -> Grid:
+    groups: dict[tuple[Any, ...], list[list[Cell]]] = {}
+    for line in (grid.whole().transposed if by_column else grid.whole()).rows:
+        groups.setdefault(tuple(map(match_key, line)), []).append(line)
+    kept = [lines[0] for lines in groups.values() if len(lines) == 1 or not only_once]
+    if not kept:
+        raise Failure(VALUE)
+    return Grid(kept).transposed if by_column else Grid(kept)
+
+
+@stand_in("SORT")
+def sort(grid: Grid, key: float = 1, direction: float = 1, by_column: bool = False) -> Grid:
+    lines = grid.whole().transposed if by_column else grid.whole()
+    if direction not in (1, -1) or not 1 <= int(key) <= lines.width:
+        raise Failure(VALUE)
+    column = int(key) - 1
+    if any(isinstance(line[column], CellError) for line in lines.rows):
+        raise Unsupported("SORT of error values is not supported")
+
+    def compare(a: list[Cell], b: list[Cell]) -> int:
+        return int(direction) * order(a[column], b[column])
+
+    filled = sorted((line for line in lines.rows if line[column] is not None), key=cmp_to_key(compare))
+    result = Grid(filled + [line for line in lines.rows if line[column] is None])
+    return result.transposed if by_column else result
+
+
+def _paired(first: Grid, second: Grid) -> tuple[Array, Array]:
+    """The pairs in which both are numbers."""
+    x, y = _numbers(first), _numbers(second)
+    if x.size != y.size:
+        raise Failure(NOT_AVAILABLE)
+    both = ~np.isnan(x + y)
+    if not both.any():
+        raise Failure("#DIV/0!")
+    return x[both], y[both]
+
+
+for _name, _term in {
+    "SUMX2MY2": lambda x, y: x * x - y * y,
+    "SUMX2PY2": lambda x, y: x * x + y * y,
+    "SUMXMY2": lambda x, y: (x - y) ** 2,
+}.items():
+    stand_in(_name)(lambda first, second, term=_term: math.fsum(term(*_paired(first, second))))
+
+
+def _matrix(grid: Grid, square: bool = False) -> Array:
+    if np.isnan(_numbers(grid)).any() or (square and grid.height != grid.width):
+        raise Failure(VALUE)
+    return grid.numbers.reshape(grid.height, grid.width)
+
+
+@stand_in("MMULT")
+def mmult(first: Grid, second: Grid) -> Grid:
+    if first.width != second.height:
+        raise Failure(VALUE)
+    refuse_huge(first.height * second.width)
+    return Grid((_matrix(first) @ _matrix(second)).tolist())
+
+
+def _well_conditioned(grid: Grid) -> Array:
+    matrix = _matrix(grid, square=True)
+    if np.linalg.cond(matrix) > 1e12:
+        raise Unsupported("the matrix is singular or nearly so, and its result would be rounding error")
+    return matrix
+
+
+stand_in("MINVERSE")(lambda grid: Grid(np.linalg.inv(_well_conditioned(grid)).tolist()))
+stand_in("MDETERM")(lambda grid: float(np.linalg.det(_well_conditioned(grid))))
+
+
+@stand_in("COUNTED", into=HELPERS, pattern="v")
+def counted(value: Cell) -> list[list[Cell]]:
+    """A value typed into COUNT, as an array that holds a number if the value counts."""
+    counts = isinstance(value, float | bool) or (isinstance(value, str) and plain_number(value) is not None)
+    return [[0.0 if counts else None, None]]

@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from xlreliability.cells import Cell
 from xlreliability.errors import NOT_AVAILABLE, VALUE, CellError
+from xlreliability.workbook.addresses import MAX_COLUMN, MAX_ROW, column_letters, quote_sheet
 from xlreliability.workbook.formula.tree import Unsupported
 from xlreliability.workbook.standins.registry import HELPERS, stand_in
-from xlreliability.workbook.standins.values import Failure, Grid, check, has_wildcard, order, wildcard
-
-
-def _key(value: Cell) -> tuple[type, Any]:
-    return type(value), value.lower() if isinstance(value, str) else value
+from xlreliability.workbook.standins.values import (
+    Failure,
+    Grid,
+    check,
+    has_wildcard,
+    match_key,
+    order,
+    wildcard,
+)
 
 
 def _line(grid: Grid, code: str = NOT_AVAILABLE) -> Grid:
@@ -42,9 +46,9 @@ def _exact(wanted: Cell, line: Grid, wildcards: bool, last: bool = False) -> int
         )
     if ("exact", last) not in line.memo:
         line.memo["exact", last] = {
-            _key(line.cells[i]): i for i in (positions if last else reversed(positions))
+            match_key(line.cells[i]): i for i in (positions if last else reversed(positions))
         }
-    return line.memo["exact", last].get(_key(wanted))
+    return line.memo["exact", last].get(match_key(wanted))
 
 
 def _bisect(wanted: Cell, cells: Sequence[Cell], descending: bool = False) -> int | None:
@@ -60,7 +64,7 @@ def _bisect(wanted: Cell, cells: Sequence[Cell], descending: bool = False) -> in
             best, low = probe, probe + 1
         else:
             step = -1 if descending else 1
-            while 0 <= probe + step < len(cells) and _key(cells[probe + step]) == _key(wanted):
+            while 0 <= probe + step < len(cells) and match_key(cells[probe + step]) == match_key(wanted):
                 probe += step
             return probe
     return best
@@ -191,3 +195,15 @@ def index(grid: Grid, row: float, column: float | None = None) -> Cell | Grid:
     rows = [grid.rows[min(row, grid.height) - 1]] if row else grid.whole().rows
     picked = Grid([[cells[column - 1]] for cells in rows] if column else rows)
     return picked.rows[0][0] if picked.shape == (1, 1) else picked
+
+
+@stand_in("ADDRESS")
+def address(row: float, column: float, kind: float = 1, is_a1: bool = True, sheet: str = "") -> str:
+    if not (1 <= row < MAX_ROW + 1 and 1 <= column < MAX_COLUMN + 1 and 1 <= kind < 5):
+        raise Failure(VALUE)
+    fixed_row, fixed_column = kind < 3, int(kind) % 2 == 1
+    prefix = f"{quote_sheet(sheet)}!" if sheet else ""
+    if is_a1:
+        return f"{prefix}{'$' * fixed_column}{column_letters(int(column))}{'$' * fixed_row}{int(row)}"
+    parts = (("R", int(row), fixed_row), ("C", int(column), fixed_column))
+    return prefix + "".join(f"{axis}{n}" if fixed else f"{axis}[{n}]" for axis, n, fixed in parts)

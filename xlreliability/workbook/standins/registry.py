@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from xlreliability.errors import NUM, CellError
@@ -21,7 +22,7 @@ class StandIn:
     pattern: Pattern
 
     def __call__(self, *args: Any) -> Any:
-        letters = self.pattern.letters(len(args)) or ""
+        letters = _letters(self.pattern, len(args))
         if Grid not in map(type, args):
             return self._once(letters, args)
         spread = {i: arg for i, arg in enumerate(args) if type(arg) is Grid and letters[i] not in "ra"}
@@ -52,6 +53,11 @@ class StandIn:
         except OverflowError:
             return CellError(NUM)
         return CellError(NUM) if isinstance(result, float) and not math.isfinite(result) else result
+
+
+@cache
+def _letters(pattern: Pattern, count: int) -> str:
+    return pattern.letters(count) or ""
 
 
 def refuse_huge(cells: int) -> None:

@@ -1,19 +1,33 @@
-"""Joining and formatting. The engine prints numbers with 17 digits, and ignores some number formats."""
+"""Text functions. The engine prints numbers with 17 digits, and knows the case of Latin letters only."""
 
 import re
-from decimal import ROUND_HALF_UP, Context, Decimal
 
 from xlreliability.cells import Cell
 from xlreliability.errors import VALUE
 from xlreliability.workbook.formula.tree import Unsupported
-from xlreliability.workbook.standins.registry import HELPERS, stand_in
-from xlreliability.workbook.standins.values import Failure, Grid, as_text, check, plain_number, wildcard
+from xlreliability.workbook.standins.registry import stand_in
+from xlreliability.workbook.standins.values import Failure, Grid, as_text, check, wildcard
 
 _MAX_LENGTH = 32_767
-_LITERAL = r"""(?:"[^"]*"|\\.|[-+ $()%:])*"""
-_NUMBER_FORMAT = re.compile(rf"({_LITERAL})(#,#{{0,2}}|#*)(0*)(?:(\.)(0*)(#*))?(?:E\+(0+))?({_LITERAL})")
-_DATE_FORMAT = re.compile(r"(?i)(?:y{2}|y{4}|m{1,4}|d{1,4})(?:[-/., ]+(?:y{2}|y{4}|m{1,4}|d{1,4}))*")
-_WIDE = Context(prec=800, rounding=ROUND_HALF_UP)
+
+stand_in("LOWER")(str.lower)
+stand_in("UPPER")(lambda text: "".join(c.upper() if len(c.upper()) == 1 else c for c in text))
+stand_in("PROPER")(str.title)
+stand_in("TRIM")(lambda text: re.sub(" +", " ", text).strip(" "))
+stand_in("CLEAN")(lambda text: re.sub("[\x00-\x1f]", "", text))
+stand_in("EXACT")(str.__eq__)
+
+
+def _counted(text: str) -> str:
+    if max(text, default="") > "\uffff":
+        raise Unsupported("versions of Excel count the characters of emoji differently")
+    return text
+
+
+def _whole(number: float, least: int = 0) -> int:
+    if number < least:
+        raise Failure(VALUE)
+    return int(number)
 
 
 def _joined(parts: list[str], separator: str = "") -> str:
@@ -22,9 +36,12 @@ def _joined(parts: list[str], separator: str = "") -> str:
     return separator.join(parts)
 
 
-@stand_in("CONCATENATE")
-def concatenate(*parts: str) -> str:
-    return _joined(list(parts))
+stand_in("LEN")(lambda text: float(len(_counted(text))))
+stand_in("LEFT")(lambda text, count=1: _counted(text)[: _whole(count)])
+stand_in("RIGHT")(lambda text, count=1: _counted(text)[max(len(text) - _whole(count), 0) :])
+stand_in("MID")(lambda text, start, count: _counted(text)[_whole(start, 1) - 1 :][: _whole(count)])
+stand_in("REPT")(lambda text, count: _joined([text] * min(_whole(count), _MAX_LENGTH + 1)))
+stand_in("CONCATENATE")(lambda *parts: _joined(list(parts)))
 
 
 @stand_in("TEXTJOIN")
@@ -34,75 +51,66 @@ def textjoin(separator: str, skip_empty: bool, *args: Cell | Grid) -> str:
     return _joined([part for part in parts if part or not skip_empty], separator)
 
 
-@stand_in("CONCAT")
-def concat(*args: Cell | Grid) -> str:
-    return textjoin("", True, *args)
+stand_in("CONCAT")(lambda *args: textjoin("", True, *args))
 
 
-@stand_in("HYPERLINK")
-def hyperlink(target: Cell, *label: Cell) -> Cell:
-    check(target)
-    return label[0] if label else target
+@stand_in("REPLACE")
+def replace(text: str, start: float, count: float, new: str) -> str:
+    first = _whole(start, 1) - 1
+    return _joined([_counted(text)[:first], new, text[first + _whole(count) :]])
 
 
-@stand_in("SEARCH")
-def search(wanted: str, within: str, start: float = 1) -> float:
-    found = wildcard(wanted).search(within, int(start) - 1) if 1 <= start <= max(len(within), 1) else None
+@stand_in("SUBSTITUTE")
+def substitute(text: str, old: str, new: str, which: float | None = None) -> str:
+    parts = text.split(old) if old else [text]
+    if which is None:
+        return _joined(parts, new)
+    count = _whole(which, 1)
+    return _joined([old.join(parts[:count]), old.join(parts[count:])], new) if count < len(parts) else text
+
+
+def _position(pattern: re.Pattern[str], within: str, start: float) -> float:
+    found = pattern.search(_counted(within), _whole(start, 1) - 1) if start < len(within) + 2 else None
     if not found:
         raise Failure(VALUE)
     return found.start() + 1.0
 
 
-def _rounded(number: Decimal, places: int) -> Decimal:
-    return number.quantize(Decimal(1).scaleb(-places), context=_WIDE)
+stand_in("FIND")(lambda wanted, within, start=1: _position(re.compile(re.escape(wanted)), within, start))
+stand_in("SEARCH")(lambda wanted, within, start=1: _position(wildcard(wanted), within, start))
 
 
-@stand_in("FIXED")
-def fixed(number: float, places: float = 2, no_commas: bool = False) -> str:
-    if abs(places) > 127:
+def _ascii(code: int) -> int:
+    if code > 127:
+        raise Unsupported("CHAR and CODE above 127 depend on regional settings; use UNICHAR or UNICODE")
+    return code
+
+
+@stand_in("UNICHAR")
+def unichar(code: float) -> str:
+    if not 1 <= code < 0xFFFE or 0xD800 <= code < 0xE000:
+        raise Unsupported("UNICHAR of this code is not supported") if code >= 1 else Failure(VALUE)
+    return chr(int(code))
+
+
+@stand_in("CHAR")
+def char(code: float) -> str:
+    if not 1 <= code < 256:
         raise Failure(VALUE)
-    rounded = _rounded(Decimal(f"{number:.14e}"), int(places))
-    return format(rounded or abs(rounded), "f" if no_commas else ",f")
+    return chr(_ascii(int(code)))
 
 
-def is_date_format(picture: str) -> bool:
-    """Whether the format is one of the plain dates that the engine prints as Excel does."""
-    return bool(_DATE_FORMAT.fullmatch(picture))
+@stand_in("UNICODE")
+def unicode(text: str) -> float:
+    if not text:
+        raise Failure(VALUE)
+    return float(ord(text[0]))
 
 
-@stand_in("TEXT", into=HELPERS)
-def text(value: Cell, picture: str) -> str:
-    check(value)
-    number = plain_number(value) if isinstance(value, str) else value or 0.0
-    if picture == "@" or (
-        number is None and not re.search("[;@]", picture) and not re.search("[0-9]", str(value))
-    ):
-        return as_text(value)
-    match = _NUMBER_FORMAT.fullmatch(picture)
-    if (
-        not match
-        or not (match[2] or match[3])
-        or number is None
-        or isinstance(value, bool)
-        or (match[7] and match[2] + match[3] != "0")
-    ):
-        raise Unsupported(f'TEXT with the format "{picture}" is not supported')
-    before, optional, zeros, point, decimals, spare, exponent, after = (
-        group or "" for group in match.groups()
-    )
-    percents = re.sub(r'"[^"]*"|\\.', "", before + after).count("%")
-    exact = Decimal(f"{number:.14e}").scaleb(2 * percents)
-    places, suffix = len(decimals + spare), ""
-    if exponent:
-        power = Context(prec=places + 1, rounding=ROUND_HALF_UP).plus(exact).adjusted() if exact else 0
-        exact, suffix = exact.scaleb(-power), f"E{power:+0{len(exponent) + 1}d}"
-    rounded = _rounded(exact, places)
-    whole, _, fraction = format(rounded.copy_abs(), "f").partition(".")
-    whole = whole.lstrip("0").zfill(len(zeros))
-    if "," in optional:
-        whole = re.sub(r"(?<=.)(?=(?:...)+$)", ",", whole)
-    digits = whole + point + fraction.rstrip("0").ljust(len(decimals), "0") + suffix
-    before, after = (
-        re.sub(r'"([^"]*)"|\\(.)', lambda m: m[1] or m[2] or "", part) for part in (before, after)
-    )
-    return ("-" if rounded < 0 else "") + before + digits + after
+stand_in("CODE")(lambda text: float(_ascii(int(unicode(text)))))
+
+
+@stand_in("HYPERLINK")
+def hyperlink(target: Cell, *label: Cell) -> Cell:
+    check(target)
+    return label[0] if label else as_text(target)

@@ -156,6 +156,11 @@ def _comparable(left: Any, right: Any) -> tuple[Any, Any]:
     return (left.lower(), right.lower()) if type(left) is type(right) is str else (left, right)
 
 
+def match_key(value: Cell) -> tuple[type, Any]:
+    """What values share that a lookup takes for the same."""
+    return type(value), value.lower() if isinstance(value, str) else value
+
+
 def wildcard(pattern: str) -> re.Pattern[str]:
     """Excel's * ? and ~ as a regular expression that ignores case."""
     if pattern.count("*") > 6:
