@@ -70,7 +70,9 @@ def private_home():
         if IS_ROOT:
             os.chown(home, NOBODY, NOBODY)
         private = {"HOME": name, "TMPDIR": name, "UserInstallation": (home / "profile").as_uri()}
-        yield home, {**os.environ, **private, "LC_ALL": "C.UTF-8"}
+        # Debian's LibreOffice takes its Python library from the first python3 on PATH.
+        path = os.defpath + os.pathsep + os.environ["PATH"]
+        yield home, {**os.environ, **private, "PATH": path, "LC_ALL": "C.UTF-8"}
 
 
 def as_ordinary_user():
@@ -108,6 +110,7 @@ def running_calc(addin=False, extensions=()):
 class Calc:
     def __init__(self, home, environment):
         programs, python = require_calc()
+        self.home = home
         self._log = home / "calc.log"
         command = [shutil.which("soffice", path=programs), "--headless", "--norestore", "--nologo"]
         # Into a file: a pipe would be held open by any process that outlives Calc.
@@ -128,6 +131,7 @@ class Calc:
                 env=environment,
                 text=True,
             )
+        self.pid = self._office.pid
 
     def __enter__(self):
         return self

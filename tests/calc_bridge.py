@@ -7,7 +7,7 @@ import time
 import traceback
 
 import uno
-from com.sun.star.beans import PropertyValue
+from com.sun.star.beans import NamedValue, PropertyValue
 from com.sun.star.connection import NoConnectException
 from com.sun.star.lang import DisposedException
 
@@ -117,13 +117,14 @@ class Office:
 
     def execute(self, book, reference, job):
         self.books[book].CurrentController.select(self.block(book, reference))
-        model = uno.createUnoStruct("com.sun.star.beans.NamedValue", "Model", self.books[book])
-        return self.service(job).execute((model,))
+        environment = (NamedValue("Frame", self.books[book].CurrentController.Frame),)
+        answer = self.service(job).execute((NamedValue("Environment", environment),))
+        return {each.Name: each.Value for each in answer}
 
     def function_help(self, name):
         described = self.service("com.sun.star.sheet.FunctionDescriptions").getByName(name)
         fields = {field.Name: field.Value for field in described}
-        arguments = [[each.Name, each.Description, each.IsOptional] for each in fields["Arguments"]]
+        arguments = [[each.Name, each.Description] for each in fields["Arguments"]]
         return {"description": fields["Description"], "arguments": arguments}
 
     def quit(self):
