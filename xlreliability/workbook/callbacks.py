@@ -17,7 +17,7 @@ from xlreliability.workbook.formula.resolve import Resolver
 from xlreliability.workbook.formula.translate import callback_name
 from xlreliability.workbook.formula.tree import ArrayScope, Call, Reference, Unknown, Unsupported
 from xlreliability.workbook.formula.trusted import TRUSTED, Pattern
-from xlreliability.workbook.plan import Plan
+from xlreliability.workbook.plan import ERROR_CELLS, Plan
 from xlreliability.workbook.standins import HELPERS, ON_ARRAYS, STAND_INS
 from xlreliability.workbook.standins.registry import StandIn
 from xlreliability.workbook.standins.values import Failure, Grid, as_text
@@ -173,7 +173,9 @@ class Callbacks:
                 raise Unsupported(f'INDIRECT of "{text}" is not supported')
             raise Failure("#REF!")
 
-        return StandIn(address, TRUSTED["INDIRECT"])(*args)
+        target = StandIn(address, TRUSTED["INDIRECT"])(*args)
+        # The engine's INDIRECT turns every error into #VALUE!, so it is sent to a cell that holds the error.
+        return ERROR_CELLS.get(target.code, target) if isinstance(target, CellError) else target
 
 
 def first_error(result: Any) -> CellError | None:

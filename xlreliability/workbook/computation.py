@@ -15,7 +15,7 @@ from xlreliability.workbook.engine import Engine
 from xlreliability.workbook.formula.tokens import shift_formula
 from xlreliability.workbook.formula.translate import CLASSIC_ERRORS
 from xlreliability.workbook.formula.tree import Literal, Reference
-from xlreliability.workbook.plan import HELPER_SHEET, ROUND_COUNTER, Plan
+from xlreliability.workbook.plan import ERROR_CELLS, HELPER_SHEET, ROUND_COUNTER, Plan
 from xlreliability.workbook.sheet import Columns
 from xlreliability.workbook.sheet_xml import cell_xml, escape
 
@@ -115,6 +115,8 @@ class Computation:
             if row in used
         }
         cells[1] = cells.get(1, "") + cell_xml(cell_name(*ROUND_COUNTER), 0.0)
+        for row, code in enumerate(ERROR_CELLS, 1):
+            cells[row] = cells.get(row, "") + cell_xml(f"D{row}", CellError(code))
         return (f'<row r="{row}">{cells[row]}</row>' for row in sorted(cells))
 
 

@@ -107,7 +107,7 @@ class Evaluation:
         placeholders: list[Cell] = [None]
         if self._book.full_calculation:
             placeholders.append(0.0)  # what libraries that compute nothing store
-        if task.obstacle and task.obstacle.code == NAME and "Did you mean" in str(task.obstacle):
+        if task.foreign and "Did you mean" in str(task.obstacle):
             placeholders.append(CellError(NAME))
         return self._where_saved(span, placeholders)
 

@@ -9,7 +9,13 @@ from xlreliability.workbook.engine import check_formula
 from xlreliability.workbook.formula.parser import parse
 from xlreliability.workbook.formula.resolve import Resolver
 from xlreliability.workbook.formula.tokens import our_function, tokenize
-from xlreliability.workbook.formula.translate import DirectCall, Split, Translator, callback_name
+from xlreliability.workbook.formula.translate import (
+    CLASSIC_ERRORS,
+    DirectCall,
+    Split,
+    Translator,
+    callback_name,
+)
 from xlreliability.workbook.formula.translate_calls import translate_call
 from xlreliability.workbook.formula.tree import Call, Node, Reference, Unknown, Unsupported, walk
 from xlreliability.workbook.formula.trusted import VOLATILE
@@ -17,6 +23,7 @@ from xlreliability.workbook.sheet import Run
 
 HELPER_SHEET = "Helpers"
 ROUND_COUNTER = (1, 2)
+ERROR_CELLS = {code: f"{HELPER_SHEET}!D{row}" for row, code in enumerate(CLASSIC_ERRORS, 1)}
 
 
 @dataclass(eq=False)

@@ -100,7 +100,9 @@ class Resolver:
             return self._within(defined, self._definition(defined), {})
         if node.name.casefold() in self.book.tables:
             return self._table_reference(TableReference("", node.name, ""))
-        hint = suggestion(node.name, [name.name for name in self.book.names.values()])
+        hint = suggestion(
+            node.name, [name.name for name in self.book.names.values() if name.sheet in (None, self.sheet)]
+        )
         return Unknown(f"there is no name {node.name}{hint}", NAME)
 
     def _defined(self, sheet: str, name: str) -> DefinedName | None:

@@ -60,7 +60,7 @@ def _arguments(t: Translator, call: Call, arrays: bool) -> list[tuple[str, Code]
     for letter, node in zip(pattern.letters(len(call.args)) or "", call.args, strict=True):
         if node == _SKIPPED:
             # It counts as a blank cell, except in a list of numbers, where it counts as 0.
-            args.append((letter, literal(0.0) if letter in "rand" else Code(t.model.blank)))
+            args.append((letter, literal(0.0) if letter in "randf" else Code(t.model.blank)))
         elif letter in "ra":
             parts = _areas(node) if takes_areas else [node]
             args += [(letter, t.code(part, arrays or letter == "a")) for part in parts]
@@ -70,7 +70,7 @@ def _arguments(t: Translator, call: Call, arrays: bool) -> list[tuple[str, Code]
 
 
 def _coerced(t: Translator, name: str, letter: str, code: Code) -> Code:
-    if letter in "nd":
+    if letter in "ndf":
         return t.as_number(code)
     # A list of numbers skips text in a range, but must read text that is typed into it, or fail.
     if letter == "r" and not (code.refers or code.many or code.number):
@@ -98,7 +98,7 @@ def _ordinary(t: Translator, call: Call, arrays: bool) -> Code:
 
 def _emit(t: Translator, name: str, args: list[tuple[str, Code]], arrays: bool) -> Code:
     spreads = any(code.many for letter, code in args if letter not in "ra")
-    if spreads and name in RETURN_ARRAYS:
+    if spreads and (name in RETURN_ARRAYS or name == "TEXTJOIN"):
         raise Unsupported(f"{name} with an array in the place of one value is not supported")
     if spreads and arrays and not t.is_array and not t.in_name and name in _NEED_ARRAY_FORMULA:
         raise Unsupported(
@@ -134,6 +134,8 @@ def _for_stand_in(t: Translator, name: str, letter: str, code: Code) -> Code:
 def _for_engine(t: Translator, letter: str, code: Code) -> Code:
     if letter == "t" and not (code.text.startswith('"') and code.binding > 9):
         return t.callback("CONCATENATE", [code], many=code.many)
+    if letter == "f":
+        return Code(f"({t.text(code)}<>0)+0", many=code.many, binding=0)
     if letter == "d":
         return t.callback("AS DAY", [code], many=code.many)
     if letter == "b" and code.text not in ("TRUE", "FALSE") and not code.logical:

@@ -5,7 +5,7 @@ is reported, never guessed.
 
 A pattern is "required,optional,repeating", a letter to each argument:
     n  one number       t  one text      b  one logical value      v  any one value
-    d  one date
+    d  one date         f  one number, of which only 0 or not counts
     r  a range          a  a range, or a calculation on ranges even outside an array formula
 A range in the place of one value is cut to the formula's own row or column, or, in an array formula,
 gives an array of results.
@@ -51,7 +51,7 @@ _BY_PATTERN = {
         F.DIST""",
     "nnnb,nn": "BETA.DIST",
     "nnn,nn": "BETADIST BETAINV BETA.INV",
-    "nnn,nb": "PV FV PMT NPER",
+    "nnn,nf": "PV FV PMT NPER",
     "ddt": "DATEDIF",
     "dd,r": "NETWORKDAYS",
     "dn,r": "WORKDAY",

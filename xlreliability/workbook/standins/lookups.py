@@ -201,6 +201,8 @@ def index(grid: Grid, row: float, column: float | None = None) -> Cell | Grid:
 def address(row: float, column: float, kind: float = 1, is_a1: bool = True, sheet: str = "") -> str:
     if not (1 <= row < MAX_ROW + 1 and 1 <= column < MAX_COLUMN + 1 and 1 <= kind < 5):
         raise Failure(VALUE)
+    if "[" in sheet:
+        raise Unsupported("ADDRESS in another workbook is not supported")
     fixed_row, fixed_column = kind < 3, int(kind) % 2 == 1
     prefix = f"{quote_sheet(sheet)}!" if sheet else ""
     if is_a1:
