@@ -15,6 +15,7 @@ __version__ = "0.1.0"
 # Imported on first use: a call of a worksheet function should not wait for the workbook libraries.
 _WORKBOOK_TASKS = {
     "recalc": "xlreliability.workbook.recalculation",
+    "fill": "xlreliability.filling",
 }
 
 methods.declare_all()

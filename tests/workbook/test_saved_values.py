@@ -133,7 +133,7 @@ def test_a_link_is_computed_from_the_copy_in_the_file():
     )
     entry = f'<Relationship Id="x" Type="{relations}/externalLink" Target="link.xml"/></Relationships>'
     data = edited(data, "</Relationships>", entry, "xl/_rels/workbook.xml.rels")
-    copy = '<sheetName val="Prices"/><sheetData sheetId="0"><row r="1"><cell r="A1"><v>7</v></cell></row></sheetData>'
+    copy = '<sheetName val="Prices"/><sheetData sheetId="0"><cell r="A1"><v>7</v></cell></sheetData>'
     done = recalc(
         packed(parts(data) | {"xl/link.xml": f"<externalLink>{copy}</externalLink>"}), inputs={"S!A1": 2}
     )

@@ -33,11 +33,11 @@ _R1C1 = re.compile(r"(?i)R(?:([0-9]+)|\[(-?[0-9]+)\])?C(?:([0-9]+)|\[(-?[0-9]+)\
 
 
 class Callbacks:
-    """With `batching` on, our calls are only collected, to be answered as arrays before the next round."""
+    """Our calls from the `batched` sites are only collected, to be answered as arrays between rounds."""
 
     def __init__(self, plan: Plan, on_call: Callable[[], None], watched: bool) -> None:
         self.plan, self.on_call = plan, on_call
-        self.batching = False
+        self.batched: set[int] = set()
         # The result of the first of a cell's calls that failed: an error, or rows that hold one.
         self.failures: dict[Site, Any] = {}
         self.doubts: dict[Site, Unsupported] = {}
@@ -60,15 +60,9 @@ class Callbacks:
         engine.register(callback_name("ITEM"), partial(self._placed, self._item))
         engine.register(callback_name("INDIRECT"), partial(self._placed, self._indirect))
 
-    def answer_waiting(self, on_progress: Callable[[float], None]) -> None:
-        total, done, step = sum(map(len, self.waiting.values())), 0, 20_000
+    def answer_waiting(self, answer: Callable[[str, list[Any]], list[Any]]) -> None:
         for (name, _), waiting in self.waiting.items():
-            calls = list(waiting)
-            for start in range(0, len(calls), step):
-                some = calls[start : start + step]
-                self._answers[name].update(zip(some, cells.call_many(name, some), strict=True))
-                done += len(some)
-                on_progress(done / total)
+            self._answers[name].update(zip(waiting, answer(name, list(waiting)), strict=True))
         self.waiting.clear()
         self.failures.clear()
         if self.watched:
@@ -84,7 +78,7 @@ class Callbacks:
         self.on_call()
         if _BATCHED_TYPES.issuperset(map(type, args)):
             result = self._answers[name].get(args)
-            if result is None and self.batching:
+            if result is None and site in self.batched:
                 self.waiting[name, len(args)][args] = None
                 return _WAITING
             if result is None:
@@ -93,13 +87,16 @@ class Callbacks:
             return _WAITING
         else:
             result = cells.call(name, args)
-        if type(result) is not float and first_error(result):
-            self.failures.setdefault((int(site), int(row)), result)
-        if self.watched is not None:
-            made = self.watched[int(site), int(row)]
-            if (name, args, result) not in made:  # the engine may try a cell twice
-                made.append((name, args, result))
+        if type(result) is not float or self.watched is not None:
+            self.record((int(site), int(row)), name, args, result)
         return result
+
+    def record(self, site: Site, name: str, args: tuple[Any, ...], result: Any) -> None:
+        if first_error(result):
+            self.failures.setdefault(site, result)
+        # The engine may try a cell twice.
+        if self.watched is not None and (name, args, result) not in self.watched[site]:
+            self.watched[site].append((name, args, result))
 
     def _keep(self, value: Any, cut_rows: float) -> str:
         handle = f"{self._handle}{len(self._kept)}"

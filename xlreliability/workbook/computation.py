@@ -1,27 +1,27 @@
 """One pass through the engine: some formulas computed, with every other cell as a constant."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 
-from xlreliability.cells import Cell
+from xlreliability.catalogue import FUNCTIONS
+from xlreliability.cells import Cell, call_many
 from xlreliability.errors import VALUE, CellError
 from xlreliability.workbook.addresses import Area, cell_name, column_letters
 from xlreliability.workbook.bare import bare_workbook
 from xlreliability.workbook.book import Progress
 from xlreliability.workbook.callbacks import Callbacks
 from xlreliability.workbook.dependencies import Span
+from xlreliability.workbook.direct_calls import known_arguments
 from xlreliability.workbook.engine import Engine
 from xlreliability.workbook.formula.tokens import shift_formula
 from xlreliability.workbook.formula.translate import CLASSIC_ERRORS
-from xlreliability.workbook.formula.tree import Literal, Reference
-from xlreliability.workbook.plan import ERROR_CELLS, HELPER_SHEET, ROUND_COUNTER, Plan
+from xlreliability.workbook.plan import ERROR_CELLS, HELPER_SHEET, ROUND_COUNTER, Plan, Task
 from xlreliability.workbook.sheet import Columns
 from xlreliability.workbook.sheet_xml import cell_xml, escape
 
-# From this many cells with our calls, answering them as arrays pays for the extra round.
-_BATCH_FROM = 200
-_LONG_SPAN = 50
+# From this many rows of one formula, our calls are answered as arrays.
+_BATCH_FROM = 50
 # Each round answers one more level of calls that use other calls. A longer chain is finished singly.
 _BATCH_ROUNDS = 4
 
@@ -32,32 +32,61 @@ class Computation:
     def __init__(
         self, plan: Plan, spans: list[Span], progress: Progress, iterate: bool = True, watched: bool = False
     ) -> None:
-        self._plan, self._spans, self._progress = plan, spans, progress
-        self._calls = 0
-        self._expected_calls = sum(len(span.rows) for span in spans if span.task.calls_ours)
-        self._report_every = max(self._expected_calls // 100, 1)
+        self._plan, self._progress = plan, progress
         self.callbacks = Callbacks(plan, self._count_call, watched)
         self.values: dict[Span, list[Cell]] = {}
         self.converged = True
-        if spans:
+        answered = self._answer_direct_calls(spans)
+        self._spans = [span for span in spans if span not in self.values]
+        self._calls = 0
+        self._expected_calls = sum(len(span.rows) for span in self._spans if span.task.calls_ours)
+        self._report_every = max(self._expected_calls // 100, 1)
+        if self._spans:
             progress("Preparing", 0)
             iteration = plan.book.iteration if iterate else None
             with closing(Engine(self._workbook(), plan.book.date1904, iteration)) as engine:
                 self._evaluate(engine)
+        for span, name, calls in answered:
+            for row, args, result in zip(span.rows, calls, self.values[span], strict=True):
+                if watched or type(result) is not float:
+                    self.callbacks.record((span.task.site, row), name, args, result)
+
+    def _answer_direct_calls(self, spans: list[Span]) -> list[tuple[Span, str, list[tuple[Cell, ...]]]]:
+        """A formula that is one such call becomes a constant. Within a larger one, its answers wait ready."""
+        answered = []
+        for span in spans:
+            for call in span.task.direct_calls if len(span.rows) >= _BATCH_FROM else ():
+                calls = known_arguments(self._plan.book, span, call)
+                if calls and span.task.is_direct_call:
+                    self.values[span] = self._answer(call.node.name, calls)
+                    answered.append((span, call.node.name, calls))
+                elif calls:
+                    self.callbacks.expect(call.node.name, calls)
+        self.callbacks.answer_waiting(self._answer)
+        return answered
+
+    def _answer(self, name: str, calls: list[tuple[Cell, ...]]) -> list[Cell]:
+        # A function that takes no arrays may take seconds a call.
+        step = 20_000 if FUNCTIONS[name].vectorised else 1
+        results: list[Cell] = []
+        for start in range(0, len(calls), step):
+            self._progress(f"Computing {name}", start / len(calls))
+            results += call_many(name, calls[start : start + step])
+        return results
 
     def _evaluate(self, engine: Engine) -> None:
         callbacks = self.callbacks
         callbacks.register(engine)
-        batches = self._expected_calls >= _BATCH_FROM and not self._plan.book.iteration
-        if batches:
-            self._answer_direct_calls()
+        long = {span.task.site for span in self._spans if len(span.rows) >= _BATCH_FROM}
         for round_number in range(_BATCH_ROUNDS + 1):
-            callbacks.batching = batches and round_number < _BATCH_ROUNDS
+            callbacks.batched = (
+                long if round_number < _BATCH_ROUNDS and not self._plan.book.iteration else set()
+            )
             self._calls = 0
             engine.evaluate()
             if not callbacks.waiting:
                 break
-            self._answer_waiting()
+            callbacks.answer_waiting(self._answer)
             engine.set_value(HELPER_SHEET, *ROUND_COUNTER, round_number + 1.0)
         self.converged = engine.converged
         for span in self._spans:
@@ -65,48 +94,37 @@ class Computation:
             area = Area(span.top, run.left, span.bottom, run.right)
             self.values[span] = engine.values(self._plan.sheet_code(run.sheet), area)
 
-    def _answer_waiting(self) -> None:
-        self.callbacks.answer_waiting(lambda done: self._progress("Computing our functions", done))
-
-    def _answer_direct_calls(self) -> None:
-        """Where the arguments are inputs, as in most registers, this saves the engine a round."""
-        book = self._plan.book
-        for span in self._spans:
-            for name, args in span.task.direct_calls if len(span.rows) >= _LONG_SPAN else ():
-                columns: list[Iterable[Cell]] = []
-                for arg in args:
-                    if isinstance(arg, Literal):
-                        columns.append([arg.value if arg.value is not None else ""] * len(span.rows))
-                    elif isinstance(arg, Reference) and (sheet := book.sheet(arg.sheet)):
-                        rows = [arg.top.at(row) for row in span.rows]
-                        runs = sheet.runs_by_column.get(arg.left, ())
-                        if not any(run.top <= rows[-1] and run.bottom >= rows[0] for run in runs):
-                            columns.append(map(sheet.values.get(arg.left, {}).get, rows))
-                if len(columns) == len(args):
-                    self.callbacks.expect(name, zip(*columns, strict=True))
-        self._answer_waiting()
-
     def _count_call(self) -> None:
         self._calls += 1
         if not self._calls % self._report_every:
             self._progress("Computing formulas", min(self._calls / self._expected_calls, 1))
 
     def _workbook(self) -> bytes:
-        plan = self._plan
         tasks = {span.task for span in self._spans}
-        read = {cells.sheet for task in tasks for cells in task.reads}
-        if any(task.reads_anywhere for task in tasks):
-            read = set(plan.sheet_codes)
-        values = {sheet.name: sheet.values for sheet in plan.book.sheets} | plan.book.linked_values
+        constants = self._constants(tasks)
         sheets = {
-            code: _rows(
-                values[name] if name in read else {}, [s for s in self._spans if s.task.run.sheet == name]
-            )
-            for name, code in plan.sheet_codes.items()
+            code: _rows(constants[name], [span for span in self._spans if span.task.run.sheet == name])
+            for name, code in self._plan.sheet_codes.items()
         }
-        return bare_workbook(
-            sheets | {HELPER_SHEET: self._helper_rows({r for t in tasks for r in t.helper_rows})}
-        )
+        helper_rows = self._helper_rows({row for task in tasks for row in task.helper_rows})
+        return bare_workbook(sheets | {HELPER_SHEET: helper_rows})
+
+    def _constants(self, tasks: set[Task]) -> dict[str, Columns]:
+        """The values in the columns that these tasks read."""
+        book = self._plan.book
+        saved = {sheet.name: sheet.values for sheet in book.sheets} | book.linked_values
+        reads_all = any(task.reads_anywhere for task in tasks)
+        constants: dict[str, Columns] = {name: dict(saved[name]) if reads_all else {} for name in saved}
+        for sheet, left, right in {(c.sheet, c.left, c.right) for task in tasks for c in task.reads}:
+            constants[sheet] |= {
+                column: rows for column, rows in saved[sheet].items() if left <= column <= right
+            }
+        answers: dict[tuple[str, int], dict[int, Cell]] = defaultdict(dict)
+        for span, values in self.values.items():
+            answers[span.task.run.sheet, span.task.run.left].update(zip(span.rows, values, strict=True))
+        for (sheet, column), rows in answers.items():
+            constants[sheet][column] = saved[sheet].get(column, {}) | rows
+        return constants
 
     def _helper_rows(self, used: set[int]) -> Iterator[str]:
         cells = {

@@ -31,12 +31,16 @@ class Task:
     """One run of formulas. It has either `code` for the engine or an `obstacle`."""
 
     run: Run
+    # Its position in the plan, by which callbacks know it.
+    site: int
     code: str = ""
     obstacle: Unsupported | None = None
     reads: list[Reference] = field(default_factory=list)
     names: list[DefinedName] = field(default_factory=list)
     helper_rows: set[int] = field(default_factory=set)
     direct_calls: list[DirectCall] = field(default_factory=list)
+    # The formula is one such call and nothing more.
+    is_direct_call: bool = False
     calls_ours: bool = False
     # It rests on the clock or on chance.
     volatile: bool = False
@@ -50,7 +54,7 @@ class Task:
 
 
 class Plan:
-    """The tasks of a workbook. A task's position is the site that its callbacks are told."""
+    """The tasks of a workbook."""
 
     blank = f"{HELPER_SHEET}!$C$1"
     round_counter = f"{HELPER_SHEET}!$B$1"
@@ -81,7 +85,7 @@ class Plan:
         return f"{HELPER_SHEET}!$A${row}"
 
     def _task(self, run: Run) -> Task:
-        task = Task(run)
+        task = Task(run, len(self.tasks))
         self._helper_rows = task.helper_rows
         try:
             if run.kind == "data table":
@@ -124,7 +128,7 @@ class Plan:
             )
 
     def _translate(self, task: Task, node: Node) -> None:
-        run, site = task.run, len(self.tasks)
+        run, site = task.run, task.site
         translator = Translator(self, run, site, translate_call)
         code = translator.formula(node)
         if run.kind != "plain":
@@ -133,6 +137,7 @@ class Plan:
             code = f"{callback_name('ITEM')}({site},{run.top},{array},ROW()-{run.top},COLUMN()-{run.left})"
         check_formula(code)
         task.code, task.reads, task.direct_calls = code, translator.reads, translator.direct_calls
+        task.is_direct_call = any(call.node is node for call in task.direct_calls)
 
 
 def _as_obstacle(error: Exception) -> Unsupported:

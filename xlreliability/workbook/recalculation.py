@@ -2,16 +2,17 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from xlreliability.cells import Cell
 from xlreliability.errors import InputError
 from xlreliability.workbook.addresses import quote_sheet
 from xlreliability.workbook.book import Book, Progress, no_progress
+from xlreliability.workbook.dependencies import Stretch
 from xlreliability.workbook.evaluation import Evaluation, Problem
 from xlreliability.workbook.inputs import Inputs, Place, locate, name_constant, named_place
 from xlreliability.workbook.package import Source, check_writable, serialise, write_atomically
@@ -22,8 +23,7 @@ from xlreliability.workbook.sheet import Columns
 Watch: TypeAlias = Callable[[Place, str, tuple[Any, ...], Any], None]
 
 
-@dataclass(frozen=True)
-class Result:
+class Result(NamedTuple):
     """A formula cell of interest, with its defined name if it has one."""
 
     name: str | None
@@ -42,10 +42,14 @@ class Recalculation:
         compute_all: bool,
         progress: Progress,
         watch: Watch | None = None,
+        changed: Sequence[Stretch] = (),
     ) -> None:
+        """`changed` names cells that are new in `book` itself, whose readers must be computed too."""
         self.book, self._progress = book, progress
         self._inputs = given = Inputs(book, inputs)
-        evaluation = Evaluation(book, given.cells, given.names, compute_all, progress, watch is not None)
+        evaluation = Evaluation(
+            book, [*given.cells, *changed], given.names, compute_all, progress, watch is not None
+        )
         self.problems: list[Problem] = evaluation.problems
         self.notes = list(given.notes)
         if kept := evaluation.kept_foreign_cells:
@@ -80,21 +84,35 @@ class Recalculation:
 
     def results(self) -> list[Result]:
         """The named formula cells in sheet order or, failing any, the cells that call our functions."""
-        named: list[tuple[str | None, Place]] = [
-            (f"{quote_sheet(defined.sheet)}!{defined.name}" if defined.sheet else defined.name, place)
+        named = [
+            Result(
+                f"{quote_sheet(defined.sheet)}!{defined.name}" if defined.sheet else defined.name,
+                place,
+                self.value_at(*place),
+                self.book[place.sheet].value(place.row, place.column),
+            )
             for defined in self.book.names.values()
             if not defined.hidden and not defined.name.startswith("_xl")
             if (place := named_place(self.book, defined)) and self.book[place.sheet].run_at(*place[1:])
         ]
-        found = named or [
-            (None, Place(run.sheet, row, column))
-            for run in self.our_runs
-            for row in range(run.top, run.bottom + 1)
-            for column in run.columns
-        ]
-        order = {sheet.name: position for position, sheet in enumerate(self.book.sheets)}
-        found.sort(key=lambda entry: (order[entry[1].sheet], *entry[1][1:]))
-        return [Result(name, p, self.value_at(*p), self.book[p.sheet].value(*p[1:])) for name, p in found]
+        by_sheet: dict[str, list[Result]] = {sheet.name: [] for sheet in self.book.sheets}
+        with collector_paused():
+            for result in named or self._call_results():
+                by_sheet[result.place.sheet].append(result)
+            return [
+                result for found in by_sheet.values() for result in sorted(found, key=attrgetter("place"))
+            ]
+
+    def _call_results(self) -> Iterator[Result]:
+        for run in self.our_runs:
+            for column in run.columns:
+                computed, saved = (
+                    self._computed[run.sheet][column],
+                    self.book[run.sheet].values.get(column, {}),
+                )
+                for row in range(run.top, run.bottom + 1):
+                    old = saved.get(row)
+                    yield Result(None, Place(run.sheet, row, column), computed.get(row, old), old)
 
     def to_bytes(self) -> bytes:
         """The file with the new values in it, and nothing else changed."""

@@ -42,7 +42,7 @@ class SheetXml:
             )
         self.text = text
         # The span of the rows.
-        self.start, self.end = opening.end(), text.rfind(f"</{p}sheetData>")
+        self.start, self.end = opening.end(), text.find(f"</{p}sheetData>", opening.end())
         p = re.escape(p)
         # Groups: the row's number, its other attributes, and "/" if it is empty.
         self.row_pattern = re.compile(rf'<{p}row r="([0-9]+)"([^>/]*(?:/(?!>)[^>/]*)*)(/?)>')
@@ -57,12 +57,20 @@ class SheetXml:
         return self.end >= self.start
 
     def _is_regular(self) -> bool:
-        p = re.escape(self.prefix)
-        other_spellings = re.compile(
-            rf'<(?:[!?]|{p}[fv]\s[^>]*xmlns|{p}c\b(?! r="[A-Z]{{1,3}}[0-9]+"[^>/]*/?>)'
-            rf'|{p}row\b(?! r="[0-9]+")|/[\w:]+\s)'
+        p, rows = re.escape(self.prefix), (self.start, self.end)
+        # Each with a cheap sign without which it cannot occur.
+        other_spellings = [
+            ("", rf'<{p}c\b(?! r="[A-Z]{{1,3}}[0-9]+"[^>/]*/?>)'),
+            ("", rf'<{p}row\b(?! r="[0-9]+")'),
+            ("!", "<!"),
+            ("?", r"<\?"),
+            ("xmlns", rf"<{p}[fv]\s[^>]*xmlns"),
+            *((space + ">", r"</[\w:]+\s") for space in " \t\r\n"),
+        ]
+        return self.text.find("<!--", 0, self.start) < 0 and not any(
+            self.text.find(sign, *rows) >= 0 and re.compile(pattern).search(self.text, *rows)
+            for sign, pattern in other_spellings
         )
-        return "<!--" not in self.text and not other_spellings.search(self.text, self.start, self.end)
 
     def cell_count(self) -> int:
         return self.text.count(f"<{self.prefix}c ", self.start, self.end)

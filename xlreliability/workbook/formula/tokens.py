@@ -7,8 +7,9 @@ from typing import NamedTuple
 from xlreliability.catalogue import FUNCTIONS
 from xlreliability.workbook.addresses import MAX_COLUMN, MAX_ROW, column_letters, column_number
 
-_WORD = r"(?:[^\W\d]|[\\\u0080-\U0010ffff])[\w.\\?\u0080-\U0010ffff]*"
-_SHEET = r"[\w.\u0080-\U0010ffff]+"
+# Names may hold any character beyond ASCII. Listing what they may not hold is far quicker to compile.
+_WORD = r"[^\x00-@\[\]^`{-\x7f][^\x00-\-/:->@\[\]^`{-\x7f]*"
+_SHEET = r"[^\x00-\-/:-@\[-^`{-\x7f]+"
 _PREFIX = rf"(?:'(?:[^']|'')+'|\[[^\[\]]+\](?:{_SHEET}(?::{_SHEET})?)?|{_SHEET}(?::{_SHEET})?|\#REF)!"
 _COLUMN = r"\$?(?:[A-W]?[A-Z]{1,2}|X[A-E][A-Z]|XF[A-D])"
 _ROW = (

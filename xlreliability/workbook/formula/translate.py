@@ -38,7 +38,7 @@ class Split(Exception):
 class DirectCall(NamedTuple):
     """One of our calls on single cells and constants alone, which can be answered before the engine runs."""
 
-    name: str
+    node: Call
     args: list[Node]
 
 
@@ -225,7 +225,7 @@ class Translator:
         parameters = FUNCTIONS[node.name].parameters
         direct = [arg.cells or given for arg, given in zip(args, node.args, strict=True) if not arg.many]
         if len(direct) == len(args) and all(isinstance(arg, Reference | Literal) for arg in direct):
-            self.direct_calls.append(DirectCall(node.name, direct))
+            self.direct_calls.append(DirectCall(node, direct))
         many = any(
             arg.many and parameter.broadcasts for arg, parameter in zip(args, parameters, strict=False)
         )

@@ -106,7 +106,8 @@ def _emit(t: Translator, name: str, args: list[tuple[str, Code]], arrays: bool) 
         )
     many = spreads or name in RETURN_ARRAYS
     if name in STAND_INS:
-        return t.callback(name, [_for_stand_in(t, name, letter, code) for letter, code in args], many=many)
+        code = t.callback(name, [_for_stand_in(t, name, letter, code) for letter, code in args], many=many)
+        return replace(code, logical=name in ("AND", "OR"))
     if spreads and name in ON_ARRAYS:
         return t.callback(name, [code for _, code in args], many=True)
     codes = [_for_engine(t, letter, code) for letter, code in args]
@@ -118,6 +119,7 @@ def _emit(t: Translator, name: str, args: list[tuple[str, Code]], arrays: bool) 
     return Code(
         f"{name}({','.join(map(t.text, codes))})",
         many=many or any(branch.many for branch in branches),
+        logical=name == "NOT" or (name.startswith("IS") and name != "ISOWEEKNUM"),
         refers=name in _CHOOSERS and any(branch.refers for branch in branches),
     )
 
@@ -138,7 +140,7 @@ def _for_engine(t: Translator, letter: str, code: Code) -> Code:
         return Code(f"({t.text(code)}<>0)+0", many=code.many, binding=0)
     if letter == "d":
         return t.callback("AS DAY", [code], many=code.many)
-    if letter == "b" and code.text not in ("TRUE", "FALSE") and not code.logical:
+    if letter == "b" and code.text not in ("TRUE", "FALSE") and not (code.logical or code.number):
         return t.callback("AS LOGICAL", [code], many=code.many)
     return code
 

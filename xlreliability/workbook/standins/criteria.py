@@ -17,6 +17,7 @@ from xlreliability.workbook.standins.registry import stand_in
 from xlreliability.workbook.standins.values import (
     Failure,
     Grid,
+    check,
     has_wildcard,
     order,
     plain_number,
@@ -25,6 +26,7 @@ from xlreliability.workbook.standins.values import (
 )
 
 Mask = NDArray[np.bool_]
+Positions = NDArray[np.intp]
 
 _CRITERION = re.compile(r"(<=|>=|<>|<|>|=|)(.*)", re.DOTALL)
 _ERROR = re.compile(r"#(?:N/A|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!)")
@@ -38,74 +40,99 @@ def _key(value: Cell) -> tuple[type, Any]:
     return (str, value.lower()) if number is None else (float, number)
 
 
-def _index(grid: Grid) -> tuple[dict[tuple[type, Any], int], NDArray[np.intp]]:
-    """A number for each distinct value, and each cell's number."""
-    if "index" not in grid.memo:
-        distinct: dict[tuple[type, Any], int] = {}
-        grid.memo["index"] = (
-            distinct,
-            np.array([distinct.setdefault(_key(c), len(distinct)) for c in grid.cells]),
+class _Index:
+    """A grid's cells by value, built once for all the rows of a filled column."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._codes: dict[tuple[type, Any], int] = {}
+        self._cell_codes = np.array([self._codes.setdefault(_key(c), len(self._codes)) for c in grid.cells])
+        self._by_code = np.argsort(self._cell_codes, kind="stable")
+        self._starts = np.concatenate([[0], np.cumsum(np.bincount(self._cell_codes))])
+
+    @classmethod
+    def of(cls, grid: Grid) -> "_Index":
+        if cls not in grid.memo:
+            grid.memo[cls] = cls(grid)
+        return grid.memo[cls]
+
+    def positions(self, value: Cell) -> Positions:
+        code = self._codes.get(_key(value))
+        return (
+            self._by_code[:0] if code is None else self._by_code[self._starts[code] : self._starts[code + 1]]
         )
-    return grid.memo["index"]
+
+    def equal(self, value: Cell, among: Positions) -> Mask:
+        return self._cell_codes[among] == self._codes.get(_key(value), -1)
 
 
-def _equal_to(grid: Grid, value: Cell) -> Mask:
-    distinct, codes = _index(grid)
-    return codes == distinct.get(_key(value), -1)
+def _texts_where(grid: Grid, among: Positions, holds: Callable[[str], Any]) -> Mask:
+    cells = (grid.cells[index] for index in among.tolist())
+    return np.array([isinstance(cell, str) and bool(holds(cell)) for cell in cells], dtype=bool)
 
 
-def _texts_where(grid: Grid, holds: Callable[[str], Any]) -> Mask:
-    return np.array([isinstance(cell, str) and bool(holds(cell)) for cell in grid.cells])
-
-
-def _matching(grid: Grid, criterion: Cell) -> Mask:
+def _sought(grid: Grid, criterion: Cell) -> tuple[str, Cell]:
+    """A criterion as an operator and a value. The empty criterion has no operator."""
     if not isinstance(criterion, str):
-        return _equal_to(grid, 0.0 if criterion is None else criterion)
+        return "=", 0.0 if criterion is None else criterion
     symbol, text = _CRITERION.findall(criterion)[0]
-    number = plain_number(text)
-    if symbol in ORDERINGS:
-        if number is not None:
-            return ORDERINGS[symbol](grid.numbers, number)
-        refuse_local_number(text)
-        if not text or text.upper() in ("TRUE", "FALSE") or _ERROR.fullmatch(text):
-            raise Unsupported(f'the criterion "{criterion}" is not supported')
-        return _texts_where(grid, lambda cell: ORDERINGS[symbol](order(cell, text), 0))
     if not text:
-        found = _equal_to(grid, None) | (_equal_to(grid, "") if not symbol else False)
-    elif number is not None:
-        found = grid.numbers == number if symbol == "<>" else _equal_to(grid, number)
-    elif text.upper() in ("TRUE", "FALSE"):
-        found = _equal_to(grid, text.upper() == "TRUE")
-    elif _ERROR.fullmatch(text.upper()):
-        found = _equal_to(grid, CellError(text.upper()))
-    elif has_wildcard(text):
-        found = _texts_where(grid, wildcard(text).fullmatch)
+        return symbol, None
+    value: Cell = plain_number(text)
+    if value is None:
+        value = {"TRUE": True, "FALSE": False}.get(text.upper(), text)
+    if _ERROR.fullmatch(text.upper()):
+        value = CellError(text.upper())
+    if isinstance(value, str) and grid.has_numbers:
+        refuse_local_number(value)
+    return symbol or "=", value
+
+
+def _is_pattern(value: Cell) -> bool:
+    return isinstance(value, str) and has_wildcard(value)
+
+
+def _passing(grid: Grid, symbol: str, value: Cell, among: Positions) -> Mask:
+    if symbol in ORDERINGS:
+        if isinstance(value, float):
+            return ORDERINGS[symbol](grid.numbers[among], value)
+        if not isinstance(value, str):
+            raise Unsupported(f"a criterion with {symbol} and neither a number nor a text is not supported")
+        return _texts_where(grid, among, lambda cell: ORDERINGS[symbol](order(cell, value), 0))
+    if not symbol:
+        return _Index.of(grid).equal(None, among) | _Index.of(grid).equal("", among)
+    if _is_pattern(value):
+        found = _texts_where(grid, among, wildcard(str(value)).fullmatch)
+    elif symbol == "<>" and isinstance(value, float):
+        found = grid.numbers[among] == value
     else:
-        if not np.isnan(grid.numbers).all():
-            refuse_local_number(text)
-        found = _equal_to(grid, text)
+        found = _Index.of(grid).equal(value, among)
     return ~found if symbol == "<>" else found
 
 
-def _all_matching(like: Grid, pairs: tuple[Any, ...]) -> Mask:
-    found = np.ones(like.height * like.width, dtype=bool)
+def _all_matching(like: Grid, pairs: tuple[Any, ...]) -> Positions:
+    """The positions that pass every criterion. Each criterion tests only what the earlier ones left."""
+    found, size = None, like.height * like.width
     for cells, criterion in zip(pairs[::2], pairs[1::2], strict=True):
         grid = Grid.of(cells)
         if grid.shape != like.shape:
             raise Failure(VALUE)
-        mask = _matching(grid, criterion)[: found.size]
-        # A grid that was cut shorter than `like` goes on as its blank last row does.
-        found &= np.pad(mask, (0, found.size - mask.size), mode="edge") if mask.size < found.size else mask
+        symbol, value = _sought(grid, criterion)
+        if found is None and symbol == "=" and not _is_pattern(value) and grid.height == like.height:
+            found = _Index.of(grid).positions(value)
+        else:
+            found = np.arange(size) if found is None else found
+            # A grid that was cut shorter than `like` goes on as its blank last cell does.
+            found = found[_passing(grid, symbol, value, np.minimum(found, len(grid.cells) - 1))]
+    assert found is not None
     return found
 
 
 def _selected(cells: Cell | Grid, pairs: tuple[Any, ...]) -> Array:
     grid = Grid.of(cells)
     found = _all_matching(grid, pairs)
-    for index, error in grid.errors:
-        if found[index]:
-            raise Failure(error.code)
     numbers = grid.numbers[found]
+    for index in found[np.isnan(numbers)].tolist() if grid.errors else ():
+        check(grid.cells[index])
     return numbers[~np.isnan(numbers)]
 
 
@@ -113,7 +140,8 @@ def _selected(cells: Cell | Grid, pairs: tuple[Any, ...]) -> Array:
 def countifs(*pairs: Any) -> float:
     grid = max(map(Grid.of, pairs[::2]), key=lambda grid: grid.height)
     found = _all_matching(grid, pairs)
-    return float(np.count_nonzero(found) + (grid.cut_rows * grid.width if found[-1] else 0))
+    blanks_pass = found.size and found[-1] == len(grid.cells) - 1
+    return float(found.size + (grid.cut_rows * grid.width if blanks_pass else 0))
 
 
 @stand_in("COUNTBLANK")

@@ -55,6 +55,10 @@ class Grid:
         return np.array([cell if type(cell) is float else np.nan for cell in self.cells])
 
     @cached_property
+    def has_numbers(self) -> bool:
+        return not np.isnan(self.numbers).all()
+
+    @cached_property
     def errors(self) -> list[tuple[int, CellError]]:
         return [(index, cell) for index, cell in enumerate(self.cells) if isinstance(cell, CellError)]
 
