@@ -74,7 +74,7 @@ def _find(wanted: Cell, line: Grid, kind: float) -> int:
     check(wanted)
     if wanted is None:
         raise Failure(NOT_AVAILABLE)
-    if kind and line.cut_rows:
+    if kind < 0 or (kind and line.cut_rows):
         _require_sorted(line, type(wanted), kind < 0)
     position = _bisect(wanted, line.cells, kind < 0) if kind else _exact(wanted, line, wildcards=True)
     if position is None:
@@ -83,13 +83,13 @@ def _find(wanted: Cell, line: Grid, kind: float) -> int:
 
 
 def _require_sorted(line: Grid, kind: type, descending: bool) -> None:
-    """On an unsorted list the result rests on where the halving starts, which the cut rows would move."""
+    """On an unsorted list the result rests on the path of the search, which is known only for a plain one."""
     if ("sorted", kind, descending) not in line.memo:
         cells = [cell for cell in line.cells if type(cell) is kind]
         steps = (_order(a, b) * (-1 if descending else 1) for a, b in pairwise(cells))
         line.memo["sorted", kind, descending] = all(step <= 0 for step in steps)
     if not line.memo["sorted", kind, descending]:
-        raise Unsupported("an approximate match in a whole column that is not sorted is not supported")
+        raise Unsupported("this approximate match needs a sorted list")
 
 
 @stand_in("MATCH")
