@@ -79,10 +79,10 @@ def _verdict(
 ) -> str:
     rows = listing.name.lower()
     first_bad = f'MATCH("{BAD}",{listing.column("verdict")},0)'
+    result = f"INDEX({listing.column(listing.outcomes[1].name)},{first_bad})"
+    no_add_in = f'IF(IFERROR(ERROR.TYPE({result}),0)=5," #NAME? means that the add-in is missing.","")'
     bad_words = sentence(
-        f"{listing.name} with bad inputs: {{}}, the first in row {{}}; #NAME? there means no add-in.",
-        bad,
-        first_bad,
+        f"{listing.name} with bad inputs: {{}}, the first in row {{}}.{{}}", bad, first_bad, no_add_in
     )
     failed = sentence(f"FAIL: {{}} of {{}} {rows} {fails}.", failing, listed)
     unfinished = f"NO VERDICT: some rows of the sheet {listing.name} have no formulas. Copy them down."
@@ -162,7 +162,7 @@ def _weakest(sheet: Sheet) -> None:
         """Of parts that are equally weak, each is searched for beneath the one before."""
         found, before = f"MATCH(hazard,{_HAZARD},0)", f"weakest.row.{rank - 1}"
         if rank > 1:
-            beneath = f"INDEX({_HAZARD},{before}+1):INDEX({_HAZARD},MATCH(1E+99,{_HAZARD}))"
+            beneath = f"INDEX({_HAZARD},{before}+1):INDEX({_HAZARD},ROWS({_HAZARD}))"
             next_found = f"IFERROR({before}+MATCH(hazard,{beneath},0),{found})"
             found = f"IF(hazard=weakest.hazard.{rank - 1},{next_found},{found})"
         return Formula(f'IF(hazard="","",{found})')
