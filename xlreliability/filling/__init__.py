@@ -77,9 +77,7 @@ def fill(
             check_output(book, out)
             fill_lists(book, loads, Path(out), filling, progress)
         elif loads:
-            raise InputError(
-                f"some of the data fits a list of {book.label}, and some its named inputs; fill in turn"
-            )
+            raise InputError(f"only some of the data fits a list of {book.label}; the rest names its inputs")
         else:
             ((destination, listed),) = bound.items()
             fill_cases(book, destination.fields, listed, Path(out), filling, progress)
@@ -109,7 +107,7 @@ def _check_distinct(sources: list[Path], out: Path) -> None:
 def _read(
     path: Path, destinations: Destinations, renames: Mapping[str, str], encoding: str | None, notes: list[str]
 ) -> list[tuple[Data, Destination]]:
-    """Each sheet of the file that fits the workbook. If none does, the error of the one that comes nearest."""
+    """Each sheet of the file that fits the workbook. If none does, the nearest one's error is raised."""
     sources = read_sources(path, destinations.score, encoding, notes)
     if not sources:
         raise InputError(f"{path} is empty")

@@ -10,6 +10,8 @@ from xlreliability.workbook.formula.parser import unquote_prefix
 from xlreliability.workbook.formula.tokens import Token, tokenize
 
 _CORNER = re.compile(r"(\$?([A-Za-z]+))?(?:(\$?)([0-9]+))?")
+# The brace is a row in a Shape's template.
+_ROW_ON_A_SHEET = re.compile(r"!\$?[A-Za-z]{0,3}\$?[0-9{]")
 _TOTALS = ("SUM", "AVERAGE", "MIN", "MAX", "PRODUCT", "MEDIAN", "COUNT", "COUNTA", "SUBTOTAL")
 
 # "row": the formula of a row of the list, whose relative rows go with the copy.
@@ -85,7 +87,7 @@ class Move:
 
     def mentions_sheet(self, formula: str) -> bool:
         """A quick test that spares most formulas of other sheets a closer look."""
-        if "!" not in formula:
+        if not _ROW_ON_A_SHEET.search(formula):
             return False
         named = self.sheet.casefold().replace("'", "''") in formula.casefold()
         return named or any(":" in token.prefix for token in tokenize(formula))
