@@ -1,5 +1,6 @@
 """The ways in which a call or a command fails."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -47,12 +48,25 @@ def show(value: object) -> str:
     return "blank" if value is None else str(value)
 
 
+class Undecided(ABC):
+    """A condition on values that are not known yet, as when a function is traced into a formula."""
+
+    @abstractmethod
+    def defer(self) -> None:
+        """Have the condition checked once the values are known."""
+
+
 def require(holds: Any, message: str, **values: Any) -> None:
     """Refuse the elements for which `holds` is false, as #NUM!.
 
     `message` is a format string over `values`, which are quoted at the first element that fails.
     """
-    if holds is np.True_ or holds is True or np.all(holds):
+    if holds is np.True_ or holds is True:
+        return
+    if isinstance(holds, Undecided):
+        holds.defer()
+        return
+    if np.all(holds):
         return
     failing = np.logical_not(holds)
     first = int(np.argmax(failing))

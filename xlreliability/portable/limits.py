@@ -1,0 +1,42 @@
+"""Excel's limits on one formula. It refuses a whole file for a formula beyond them."""
+
+from xlreliability.workbook.formula.tokens import Token, shift_formula, tokenize
+
+MOST_CHARACTERS = 8192
+MOST_LEVELS = 64
+MOST_BYTES = 16_384
+_LONGEST_TEXT = 255
+
+
+def fits_excel(formula: str, rows_filled: int = 0) -> bool:
+    """Whether it fits, also once it is filled down so many rows."""
+    if rows_filled:
+        formula = shift_formula(formula, rows_filled, 0)
+    if len(formula) >= MOST_CHARACTERS:
+        return False
+    tokens = tokenize(formula)
+    opened: list[bool] = []
+    for token in tokens:
+        if token.kind == "function" or str(token) == "(":
+            opened.append(token.kind == "function")
+        elif str(token) == ")":
+            opened.pop()
+        if sum(opened) > MOST_LEVELS or (token.kind == "text" and len(token.body) - 2 > _LONGEST_TEXT):
+            return False
+    return sum(map(_stored_bytes, tokens)) <= MOST_BYTES
+
+
+def _stored_bytes(token: Token) -> int:
+    """No less than the token takes in Excel's own form of a formula."""
+    match token.kind:
+        case "area":
+            return 15 if ":" in token.body else 9
+        case "function":
+            return 16 if token.body.upper() == "IF" else 9
+        case "number":
+            return 3 if token.body.isdigit() and len(token.body) < 5 else 9
+        case "text":
+            return 2 * len(token.body)
+        case "symbol":
+            return token.body not in ",)"
+    return 15 if token.kind == "table" else 7
