@@ -30,6 +30,8 @@ def test_the_width_follows_the_exponent(example):
     assert example["width_needed_raising"] == approx(3.5 * 1.41413 / 1.83167, rel=1e-4)
     squared = Opened("cam_fatigue", width_exponent=2)
     assert squared["width_needed_raising"] == approx(3.5 * (1.41413 / 1.83167) ** 0.5, rel=1e-4)
+    narrowed = Opened("cam_fatigue", width_exponent=2, width=squared["width_needed_raising"])
+    assert narrowed["P_raising"] == approx(0.95) and narrowed["verdict_stitch"].startswith("FAIL")
 
 
 def test_the_switch_takes_the_forces_above_the_cutoff():

@@ -79,6 +79,9 @@ def test_partial_contact_against_the_closed_form(example):
     beta = (math.log(0.00017535222319 * 7100 / 1.2) + (runout - force) / 2) / math.sqrt(runout + force)
     assert example["PF_contact"] == approx(norm.sf(beta), rel=0.05)
     assert example["verdict_contact"].startswith("FAIL")
+
+
+def test_a_true_ring_keeps_full_contact():
     assert Opened("mill_open_gear", runout=0.7)["verdict_contact"].startswith("PASS")
 
 

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 from scipy.stats import norm
@@ -89,8 +90,10 @@ def test_charts_reach_the_present_size_and_the_target(module):
     book = Opened("rack_and_pinion", module=module)
     sizes, chances = book.chart("Root fatigue: P against module")[0]
     assert min(sizes) < module < max(sizes) and min(chances) < 0.999 < max(chances)
-    for x, density in [*book.chart("Peak load: load and strength"), book.chart("Peak load: the margin")[0]]:
-        assert sum(density) * (x[1] - x[0]) == approx(1, abs=1e-3)
+    areas = [np.diff(x) @ np.add(y[:-1], y[1:]) / 2 for x, y in book.chart("Peak load: load and strength")]
+    assert areas == approx([1, 1], abs=1e-3)
+    areas = [np.diff(x) @ np.add(y[:-1], y[1:]) / 2 for x, y in book.chart("Peak load: the margin")]
+    assert areas == approx([book["P_peak"], book["PF_peak"]], abs=2e-3)
 
 
 def test_a_target_out_of_reach_keeps_the_verdict_and_the_charts():

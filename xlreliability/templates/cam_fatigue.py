@@ -59,7 +59,7 @@ def _cams(book: Book) -> None:
     sheet.quantities(
         "Results",
         Row("F", "Equivalent force in use", working("{s}.force", force, "0.00"), "N"),
-        Row("σ", "Mean stress", working("{s}.stress", "{s}.force*stress_per_newton", "0.0"), "MPa"),
+        Row("σ", "Mean stress", working("{s}.stress", "{s}.force*unit_stress", "0.0"), "MPa"),
         Row(
             "s_σ", "Deviation of the stress", working("{s}.stress_sd", "v_load_{s}*{s}.stress", "0.0"), "MPa"
         ),
@@ -114,14 +114,15 @@ def _cams(book: Book) -> None:
         ),
         Row(
             "σ/F",
-            "Stress per newton, at the present width",
+            "Stress per newton",
             Input("stress_per_newton", 24.165),
             "MPa/N",
             "Published, from a finite-element model",
         ),
+        Row("b_0", "Width at which that stress holds", Input("width_modelled", 3.5), "mm", "Assumed"),
         Row("σ_−1D", "Endurance limit of the part", Input("endurance", 621), "MPa", "Published"),
         Row("v_R", "Its coefficient of variation", Input("v_endurance", 0.164), "", "Published"),
-        Row("b", "Present width of the section", Input("width", 3.5), "mm", "Assumed"),
+        Row("b", "Width of the section, to check", Input("width", 3.5), "mm", "Assumed"),
         Row("k", "Stress falls as this power of the width", Input("width_exponent", 1), "", "Assumed"),
         Row("n", "Usual design factor", Input("n_usual", 2.4), "", "Published"),
         Row(
@@ -133,10 +134,8 @@ def _cams(book: Book) -> None:
         ),
     )
     sheet.gap()
-    sheet.paragraph(
-        "The present width is the one at which the stress per newton holds, so changing it alone leaves P "
-        "as it is. Read P at another width from the chart."
-    )
+    scaled = Formula("stress_per_newton*(width_modelled/width)^width_exponent", "0.000", "unit_stress")
+    sheet.quantities("", Row("σ/F", "Stress per newton at the width to check", scaled, "MPa/N"))
     for key, title, axis, present in (
         ("by_n", "P against n; the dots are the present design", "Safety factor n", "n_{s}"),
         ("by_width", "P against width; the dots are the present design", "Width of the section, mm", "width"),
@@ -163,7 +162,7 @@ def _spectrum(book: Book) -> None:
         "The paper prints neither its spectrum nor its exponent: the figures here are an example.",
         widths=(64, 256, 90, 90, 90, 90, 60, 120),
     )
-    cutoff = Formula("0.5*endurance/stress_per_newton", "0.00", "cutoff")
+    cutoff = Formula("0.5*endurance/unit_stress", "0.00", "cutoff")
     sheet.quantities(
         "Exponent and cutoff",
         Row("m", "Exponent of the fatigue curve", Input("fatigue_exponent", 6), "", "Example"),
@@ -171,7 +170,7 @@ def _spectrum(book: Book) -> None:
     )
     forces = {"stitch": (8, 14, 17, 21), "raising": (7, 11, 13.5, 16)}
     spare = [None] * 8
-    columns = [Column("level", "Example spectrum: level", [str(n) for n in range(1, 13)], WORDS, columns=2)]
+    columns = [Column("level", "Example spectrum", [f"Level {n}" for n in range(1, 13)], WORDS, columns=2)]
     for cam, words in _CAMS.items():
         columns += [
             Column(cam, f"{words}: force, N", [Input("", F, NON_NEGATIVE) for F in (*forces[cam], *spare)]),
@@ -182,7 +181,7 @@ def _spectrum(book: Book) -> None:
             ),
         ]
     sheet.table("Strikes over one sock", "spectrum", *columns)
-    sheet.paragraph("Leave both cells of an unused level empty.")
+    sheet.paragraph("Leave both cells of an unused level empty. At least one force must pass the cutoff.")
     equivalent = sheet.guarded("EQUIVALENT_LOAD(spectrum.{s},spectrum.{s}_cycles,fatigue_exponent,cutoff)")
     sheet.quantities(
         "Result",
@@ -203,7 +202,7 @@ def _spectrum(book: Book) -> None:
 def _published(book: Book) -> None:
     sheet = book.published()
     spectrum = "The spectrum here is only an example"
-    model = "The paper's model is not printed; the present width and the exponent here are assumed"
+    model = "The paper's model is not printed; the modelled width and the exponent here are assumed"
     sheet.quantities(
         "Forces and sizing",
         Row(

@@ -60,7 +60,7 @@ def _gear(book: Book) -> Sheet:
         "Globoid gearing of the second kind",
         "A spur wheel meshes with the globoid wheel that it generates. Where do they touch, and where will "
         "they wear?",
-        "Each turn φ of the spur wheel gives one contact line. Speeds are at 1 rad/s of the spur wheel. The "
+        "Each turn φ of the spur wheel gives one contact line. Speeds are at 1 rad/s. The "
         "paper has formulas and no numbers, so every input is assumed.",
         "Change the yellow cells. The sheet Indices charts each index, and the sheet Contact lines "
         "tabulates it.",

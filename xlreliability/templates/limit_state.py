@@ -158,7 +158,7 @@ def _methods(book: Book) -> None:
         "The methods side by side",
         "Where the others stray from auto, the problem is too curved or too skewed for them. An error in "
         "one of their rows does not touch the verdict.",
-        widths=(70, 80, 80, 80, 80, 80, 430),
+        widths=(70, 80, 80, 100, 90, 100, 380),
     )
     call = f"{_PROBLEM},method,correlations"
     errors = [
@@ -219,7 +219,7 @@ def _sizing(book: Book) -> None:
         "targets",
         Column("P", "Target P", targets, P_FORMAT, columns=2),
         Column("PF", "PF", "1-P", PF_FORMAT),
-        Column("mean", "Mean needed", needed("P"), "0.000"),
+        Column("mean", "Mean", needed("P"), "0.000"),
     )
     sheet.chart(
         "PF against the mean",
@@ -263,7 +263,7 @@ def _working(book: Book, problem: Sheet) -> None:
         pair = f"pair.{max(row, column)}.{min(row, column)}"
         return 1 if row == column else Formula(f"IF(ISBLANK({pair}),0,{pair})")
 
-    matrix = [Column(f"with_{c}", str(c), [correlation(r, c) for r in _ROWS]) for c in _ROWS]
+    matrix = [Column(f"with_{c}", f"Row {c}", [correlation(r, c) for r in _ROWS]) for c in _ROWS]
     sheet.table("Correlations", "correlations", *matrix)
     labels = [Formula(f'IF(ISBLANK(given.name.{row}),"–",given.name.{row})') for row in _ROWS]
     shares = [Formula(f"SENSITIVITY({_PROBLEM},variables.name.{row},correlations)") for row in _ROWS]

@@ -14,6 +14,7 @@ from xlreliability.templates.kit import (
     Book,
     Column,
     Content,
+    Figure,
     Formula,
     Input,
     Result,
@@ -301,7 +302,7 @@ def _scatter(book: Book, shaft: Sheet) -> None:
 
 
 def _published(book: Book) -> None:
-    sheet = book.published((64, 230, 96, 110, 80, 48, 270))
+    sheet = book.published((64, 210, 116, 116, 80, 48, 266))
 
     def readings(name: str, number_format: str) -> list[Formula]:
         return [Formula(name, number_format), Formula(f"{name}_independent", number_format)]
@@ -312,11 +313,11 @@ def _published(book: Book) -> None:
         Row(
             "n",
             "Mean safety factor",
-            [*readings("n_mean", "0.00000"), Formula("1.243", key="paper.n")],
+            [*readings("n_mean", "0.00000"), Figure(1.243, key="paper.n")],
             "",
             "The paper read kσ/εσ from handbook charts",
         ),
-        Row("s_n", "Its deviation", [*readings("n_sd", "0.00000"), Formula("0.0885", key="paper.sn")]),
+        Row("s_n", "Its deviation", [*readings("n_sd", "0.00000"), Figure(0.0885, key="paper.sn")]),
         Row("P", "Probability of no failure", [*readings("P_shaft", P_FORMAT), 0.997]),
         Row(
             "",

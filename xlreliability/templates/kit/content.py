@@ -44,7 +44,16 @@ class Result:
     number_format: str = "General"
 
 
-Content: TypeAlias = Input | Formula | Result | float | str | None
+@dataclass(frozen=True)
+class Figure:
+    """A fixed number, such as a published one, that needs a format or a key."""
+
+    value: float
+    number_format: str = "General"
+    key: str = ""
+
+
+Content: TypeAlias = Input | Figure | Formula | Result | float | str | None
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from xlreliability.arguments import Choice, Number, Text
 from xlreliability.templates.kit import rules
-from xlreliability.templates.kit.content import Content, Formula, Input, Result
+from xlreliability.templates.kit.content import Content, Figure, Formula, Input, Result
 from xlreliability.templates.kit.references import Area, References
 from xlreliability.templates.kit.styles import CHARACTER_PIXELS, LINE_PIXELS, ROW_PIXELS, Styles
 
@@ -57,7 +57,7 @@ class Grid:
         same_row: Mapping[str, str] | None = None,
     ) -> None:
         """Fill a cell, merged over `columns`. Without a style, it takes the one that suits its content."""
-        if isinstance(content, Input | Formula | Result) and content.number_format != "General":
+        if isinstance(content, Input | Figure | Formula | Result) and content.number_format != "General":
             number_format = content.number_format
         cell_format = self.styles.cell(style or _style_of(content), number_format)
         if columns > 1:
@@ -65,7 +65,7 @@ class Grid:
         area = Area(self.name, row, column)
         if isinstance(content, Input | Result) and content.name:
             self.references.add(content.name, area, public=True)
-        elif isinstance(content, Formula) and content.key:
+        elif isinstance(content, Figure | Formula) and content.key:
             self.references.add(content.key, area)
 
         if isinstance(content, Formula | Result):
@@ -75,6 +75,7 @@ class Grid:
             self.validate(area, content.allowed, required=bool(content.name))
             if content.name:
                 self.inputs.append(content)
+        if isinstance(content, Input | Figure):
             content = content.value
         self.values[row, column] = content
         self.worksheet.write(row, column, content, cell_format)
@@ -125,8 +126,7 @@ class Grid:
 
     def set_up_page(self, rows: int, width: int) -> None:
         for row in range(rows):
-            # The odd fraction marks the height as set, so that Calc keeps it and the charts stay in place.
-            self.worksheet.set_row(row, self.heights.get(row, ROW_PIXELS) * 0.75 + 0.01)
+            self.worksheet.set_row_pixels(row, self.heights.get(row, ROW_PIXELS))
         if width > _WIDEST_PORTRAIT:
             self.worksheet.set_landscape()
         self.worksheet.set_paper(_A4)

@@ -16,7 +16,8 @@ P_FORMAT = '[>0.99999]"> 0.99999";[<0.001]0.00E+00;0.00000'
 PF_FORMAT = '[=0]"< 1E-300";[<0.001]0.00E+00;0.00000'
 SMALL_FORMAT = "[<0.1]0.0E+00;0.0"
 
-ROW_PIXELS = 20
+# Not the default of 20: Calc refits rows of the default height as it recalculates, and charts then overlap.
+ROW_PIXELS = 21
 LINE_PIXELS = 17
 CHARACTER_PIXELS = 5.7
 

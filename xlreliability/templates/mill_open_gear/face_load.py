@@ -45,7 +45,7 @@ def add_face_load(book: Book) -> Sheet:
             sentence(words + ", the whole face carries load: KHβ = {} is within the limit of {}.", *figures),
             sentence(
                 words + ", only {} of {} mm carry load: KHβ would be {}, past the limit of {}.",
-                f"ROUNDDOWN(loaded_width_{state},1)",
+                f"FIXED(loaded_width_{state},1)",
                 "face_width",
                 *figures,
             ),
@@ -91,7 +91,7 @@ def add_face_load(book: Book) -> Sheet:
             "Factor for root stress",
             named("KFbeta_{s}", "KFBETA(KHbeta_{s},loaded_width_{s},2.25*module)", "0.000"),
             "",
-            "ISO 6336-1, tooth height 2.25·m",
+            "Tooth height 2.25·m",
         ),
         headers=tuple(STATES.values()),
     )

@@ -56,7 +56,7 @@ def add_gauges(book: Book) -> None:
     sheet.gap()
     solid = Formula(sheet.guarded("MESH_STIFFNESS(pinion_teeth,ring_teeth)"), "0.00", "solid_stiffness")
     note = "The measurements fit 8: the ring itself bends"
-    sheet.quantities("", Row("C", "Stiffness of a pair of solid teeth, ISO 6336-1", solid, "N/(mm·µm)", note))
+    sheet.quantities("", Row("C", "Stiffness of solid teeth, ISO 6336-1", solid, "N/(mm·µm)", note))
     sheet.quantities(
         "Inputs",
         Row("b_w", "Face width", Input("gauge_face_width", 800), "mm", "Published"),
@@ -68,7 +68,7 @@ def add_gauges(book: Book) -> None:
         "new": [118, 78, 38, 0, 0, 0, 0],
         "run_in": [75.25, 62.75, 50.25, 37.75, 25.25, 12.75, 0.25],
     }
-    columns = [Column("number", "Example readings: gauge", [f"{n}" for n in range(1, 11)], WORDS, columns=2)]
+    columns = [Column("number", "Example readings", [f"Gauge {n}" for n in range(1, 11)], WORDS, columns=2)]
     for state, words in STATES.items():
         columns += [
             Column(

@@ -69,6 +69,7 @@ def add_partial_contact(book: Book, face: Sheet) -> None:
     scattered = {"runout": ("runout", "v_runout"), "Ft": ("tangential_force", "v_force")}
     fixed = {"K_limit": "K_limit_run_in", "bw": "face_width", "d2": "ring_diameter", "C": "stiffness"}
     fixed |= {"Zeps": "Zeps", "KA": "KA", "KHv": "KHv", "alpha": "pressure_angle"}
+    sheet.require("runout>0", "runout must be greater than 0 if it is to scatter")
     sheet.variables(
         "Its variables",
         "variables",

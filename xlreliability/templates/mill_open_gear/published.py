@@ -1,6 +1,6 @@
 """The sheet of the paper's figures."""
 
-from xlreliability.templates.kit import WORDS, Book, Column, Formula, Row, Sheet
+from xlreliability.templates.kit import WORDS, Book, Column, Figure, Formula, Row, Sheet
 from xlreliability.templates.mill_open_gear.terms import ANGLE, STATES, mesh_arguments
 
 # State, runout (none while new), KA, KHv, K_limit; then the published width, KHbeta and KFbeta.
@@ -17,7 +17,7 @@ _PUBLISHED_STATES = (
 
 
 def add_published(book: Book, face: Sheet) -> None:
-    sheet = book.published((64, 236, 76, 76, 48, 48, 48, 76, 76, 76, 76, 76, 76))
+    sheet = book.published((64, 250, 76, 76, 80, 48, 48, 76, 76, 76, 76, 76, 76))
     state, runout, KA, KHv, K_limit, width, KH, KF = zip(*_PUBLISHED_STATES, strict=True)
     gammas = [
         Formula(face.guarded("MISALIGN_RUNOUT(delta,ring_diameter)" if given else "misalignment_new"))
@@ -76,7 +76,7 @@ def add_published(book: Book, face: Sheet) -> None:
     )
 
     def angle(symbol: str, words: str, key: str, printed: float) -> Row:
-        return Row(symbol, words, [Formula(key, ANGLE), Formula(f"{printed}", "0.00E+00")], "rad")
+        return Row(symbol, words, [Formula(key, ANGLE), Figure(printed, "0.00E+00")], "rad")
 
     rows = [
         angle("γ_δ", "Misalignment from runout", "term.runout", 0.193e-3),

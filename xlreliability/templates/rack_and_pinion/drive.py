@@ -8,6 +8,7 @@ from xlreliability.templates.kit import (
     Axis,
     Book,
     Column,
+    Formula,
     Input,
     Result,
     Row,
@@ -39,12 +40,22 @@ def add_drive(book: Book) -> Sheet:
         sheet.verdict(f"verdict_{check}", *against_target(words.lower(), f"PF_{check}", advice))
 
     rows = []
-    for check, (words, _, _) in CHECKS.items():
+    for check, (words, strength, load) in CHECKS.items():
         P = Result(f"P_{check}", f"P_INTERFERENCE({moment_arguments(check)})", P_FORMAT)
         PF = Result(f"PF_{check}", f"PF_INTERFERENCE({moment_arguments(check)})", PF_FORMAT)
+        means = sentence(
+            "Mean strength {} MPa, mean load {} MPa", f"ROUND({strength}.mean,0)", f"ROUND({load}.mean,0)"
+        )
+        count = f'IF(PF_{check}<0.0001,"Fewer than "&FIXED(0.1,1),FIXED(1000*PF_{check},1))'
         rows += [
-            Row("P", f"{words}: probability of no failure", P),
-            Row("PF", f"{words}: probability of failure", PF),
+            Row("P", f"{words}: probability of no failure", P, "", Formula(means)),
+            Row(
+                "PF",
+                f"{words}: probability of failure",
+                PF,
+                "",
+                Formula(sentence("{} failures in 1000", count)),
+            ),
         ]
     sheet.quantities("Results", *rows)
     _main_inputs(sheet)
@@ -130,11 +141,11 @@ def _density_charts(sheet: Sheet, check: str) -> None:
         Series("Strength R", f"{points}.strength_x", f"{points}.strength", colour=0),
     )
     sheet.chart(
-        f"{words}: the margin, which fails below 0",
+        f"{words}: the margin",
         Axis("Strength less load, R − Q, MPa"),
         density,
-        Series("Margin", f"{points}.margin_x", f"{points}.margin", colour=2),
-        Series("Failures", f"{points}.tail_x", f"{points}.tail", colour=1),
+        Series("Holds", f"{points}.margin_x", f"{points}.margin", colour=2),
+        Series("Fails", f"{points}.tail_x", f"{points}.tail", colour=1),
     )
 
 
@@ -148,7 +159,7 @@ def add_density_points(data: Sheet, check: str) -> None:
         ("margin", *margin),
         ("tail", *margin),
     ):
-        x = "MIN(margin_x,0)" if key == "tail" else f"{mean}+u*{sd}"
+        x = {"margin": "MAX({},0)", "tail": "MIN({},0)"}.get(key, "{}").format(f"{mean}+u*{sd}")
         # A quantity with no scatter has no density, and is drawn flat.
         columns += [
             Column(f"{key}_x", f"{key.capitalize()}, MPa", x, "0.0"),

@@ -1,6 +1,6 @@
 """The sheet of the paper's figures."""
 
-from xlreliability.templates.kit import P_FORMAT, SMALL_FORMAT, Book, Formula, Row
+from xlreliability.templates.kit import P_FORMAT, SMALL_FORMAT, Book, Figure, Formula, Row
 from xlreliability.templates.rack_and_pinion.terms import CHECKS, moment_arguments
 
 
@@ -12,7 +12,7 @@ def add_published(book: Book) -> None:
             Row(
                 symbol,
                 f"{words}, {part}",
-                [Formula(f"{key}.{end}", "0.00"), Formula(f"{value}", key=f"paper.{key}.{end}")],
+                [Formula(f"{key}.{end}", "0.00"), Figure(value, key=f"paper.{key}.{end}")],
                 "MPa",
                 why,
             )
