@@ -55,3 +55,19 @@ def test_a_chart_value_goes_through_the_cells_and_the_expression_alike():
 def test_a_new_diameter_needs_its_own_tolerances():
     verdict = Opened("shaft_fretting", diameter=90)["verdict"]
     assert verdict == "NO VERDICT: shaft_min and shaft_max must lie within 1 % of diameter."
+
+
+def test_first_order_alone_cannot_pass_a_shaft_that_auto_fails():
+    book = Opened(
+        "shaft_fretting", sigma_a_min=72, sigma_a_max=72, sigma_B_min=400, sigma_B_max=950, P_target=0.98
+    )
+    assert book["PF_shaft"] < 0.02 < book["PF_auto"]
+    assert book["verdict"].startswith("NO VERDICT") and "auto" in book["verdict"]
+
+
+def test_a_loose_ring_is_no_press_fit():
+    assert Opened("shaft_fretting", bore_min=110.04, bore_max=110.06)["verdict"].startswith("NO VERDICT")
+
+
+def test_a_wide_range_of_amplitudes_computes():
+    assert not Opened("shaft_fretting", sigma_a_min=5).problems

@@ -20,8 +20,8 @@ from xlreliability.templates.kit import (
     Series,
     Sheet,
     against_target,
-    sentence,
     span,
+    too_close,
 )
 
 _EXPRESSION = "Sy - SQRT((32000*M/(PI()*d^3))^2 + 3*(16000*T/(PI()*d^3))^2)"
@@ -62,11 +62,7 @@ def _problem(book: Book) -> Sheet:
         widths=(76, 250, 80, 80, 96, 64, 130, 124),
     )
     sheet.gap()
-    close = sentence(
-        "PF is within two standard errors of what the target allows, which is too close to call."
-    )
-    unsure = f'IF(ABS(PF_auto-(1-P_target))<2*PF_error,{close},"")'
-    sheet.verdict("verdict", *against_target("the part", "PF_auto"), unsure=unsure)
+    sheet.verdict("verdict", *against_target("the part", "PF_auto"), unsure=too_close("PF_auto", "PF_error"))
     auto = f'{_PROBLEM},"auto",correlations'
     sheet.quantities(
         "Results",

@@ -31,7 +31,8 @@ from xlreliability.templates.kit import (
 _READINGS = {"tied": "ENDURANCE_LIMIT(sigma_B, ratio)", "independent": "sigma_1"}
 _HEADERS = ("σ₋₁ from σB", "σ₋₁ from its range")
 _FACTOR = "scale*FRETTING_FACTOR(d, sigma_B, FIT_PRESSURE(shaft - bore, d, d_outer, d_inner, E, nu))"
-_SAFETY = "FATIGUE_SAFETY({}, K_SIGMA_D(" + _FACTOR + ", beta, beta_h), sigma_a, psi, sigma_m)"
+# A wide normal range reaches below 0, where an amplitude means the same.
+_SAFETY = "FATIGUE_SAFETY({}, K_SIGMA_D(" + _FACTOR + ", beta, beta_h), ABS(sigma_a), psi, sigma_m)"
 
 # Each variable that scatters: its range's name and its label in the charts.
 _SCATTERED = {
@@ -77,7 +78,10 @@ def _shaft(book: Book) -> Sheet:
     sheet.gap()
     count = 'IF(failures<1,"fewer than 1",ROUND(failures,0))'
     advice = sentence("Expect {} of {} to break.", count, "batch_size")
-    sheet.verdict("verdict", *against_target("to first order, the shaft", "PF_shaft", advice))
+    # First order is cautious in the example, but not where the strength scatters most.
+    denied = sentence("the shaft meets the target to first order, but not by the method auto.")
+    unsure = f'IF(AND(PF_shaft<=1-P_target,IFERROR(PF_auto>1-P_target,FALSE)),{denied},"")'
+    sheet.verdict("verdict", *against_target("to first order, the shaft", "PF_shaft", advice), unsure=unsure)
 
     def both(name: str, text: str, number_format: str) -> list[Content]:
         names = {"tied": name, "independent": f"{name}_independent"}
@@ -212,6 +216,7 @@ def _fixed_inputs(sheet: Sheet) -> None:
     )
     sheet.require("ring_diameter>diameter", "ring_diameter must exceed diameter")
     sheet.require("inner_diameter<diameter", "inner_diameter must be less than diameter")
+    sheet.require("shaft_min+shaft_max>bore_min+bore_max", "the mean shaft must be larger than the mean bore")
     for part in ("shaft", "bore"):
         near = f"AND({part}_min>=0.99*diameter,{part}_max<=1.01*diameter)"
         sheet.require(near, f"{part}_min and {part}_max must lie within 1 % of diameter")

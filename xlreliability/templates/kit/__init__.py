@@ -25,7 +25,7 @@ from xlreliability.templates.kit.content import (
     span,
     sweep,
 )
-from xlreliability.templates.kit.sentences import against_target, sentence
+from xlreliability.templates.kit.sentences import against_target, sentence, too_close
 from xlreliability.templates.kit.sheet import Sheet
 from xlreliability.templates.kit.styles import P_FORMAT, PF_FORMAT, SMALL_FORMAT
 
@@ -56,5 +56,6 @@ __all__ = [
     "sentence",
     "span",
     "sweep",
+    "too_close",
     "write_workbook",
 ]

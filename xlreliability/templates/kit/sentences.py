@@ -17,3 +17,11 @@ def against_target(subject: str, PF: str, advice: str = "") -> tuple[str, str, s
     passed = sentence(subject + " has P {}, which meets the target of {}.", P, "P_target")
     failed = sentence(subject + " has P {}, below the target of {}.", P, "P_target")
     return f"{PF}<=1-P_target", passed, f'{failed}&" "&{advice}' if advice else failed
+
+
+def too_close(PF: str, error: str) -> str:
+    """For a verdict's `unsure`, where PF comes from sampling."""
+    words = sentence(
+        "PF is within two standard errors of what the target allows, which is too close to call."
+    )
+    return f'IF(ABS({PF}-(1-P_target))<2*{error},{words},"")'

@@ -32,8 +32,8 @@ def add_face_load(book: Book) -> Sheet:
         "Open gear of a mill: load across the face",
         "Do the teeth carry load over their whole width, when new and after running in? The example is a "
         "5.5 × 6.5 m tumbling mill.",
-        "Misalignment piles the load up at one end, by the factor KHβ. Past a limit the teeth touch over "
-        "part of the face only. After running in, only the ring's runout counts.",
+        "Misalignment piles the load up at one end, by the factor KHβ; past a limit, part of the face is "
+        "idle. After running in, only the runout counts.",
         "Change the yellow cells. The sheet Partial contact allows for scatter in runout and load.",
     )
     sheet.gap()

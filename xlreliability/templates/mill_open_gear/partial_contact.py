@@ -14,6 +14,7 @@ from xlreliability.templates.kit import (
     Row,
     Sheet,
     against_target,
+    too_close,
 )
 
 
@@ -27,7 +28,11 @@ def add_partial_contact(book: Book, face: Sheet) -> None:
         widths=(76, 276, 84, 96, 60, 120, 144),
     )
     sheet.gap()
-    sheet.verdict("verdict_contact", *against_target("contact over the whole face", "PF_contact"))
+    sheet.verdict(
+        "verdict_contact",
+        *against_target("contact over the whole face", "PF_contact"),
+        unsure=too_close("PF_contact", "contact.error"),
+    )
     problem = "contact.expression,variables"
     sheet.quantities(
         "Results",
@@ -41,7 +46,11 @@ def add_partial_contact(book: Book, face: Sheet) -> None:
             "Probability of partial contact",
             Result("PF_contact", f"PF_LIMIT_STATE({problem})", PF_FORMAT),
         ),
-        Row("", "Standard error of that PF", Formula(f"PF_LIMIT_STATE_ERROR({problem})", "0.0E+00")),
+        Row(
+            "",
+            "Standard error of that PF",
+            Formula(f"PF_LIMIT_STATE_ERROR({problem})", "0.0E+00", "contact.error"),
+        ),
     )
     shapes = Choice(("lognormal", "gamma", "weibull"))
     sheet.quantities(
