@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy import integrate, stats
+from scipy import integrate, signal, stats
 from scipy.special import gammainc, gammaincc, ndtr
 
 import xlreliability as xl
@@ -47,6 +47,16 @@ def expect(function, lo=-12, hi=12):
 
 def any_of(*probabilities):
     return -math.expm1(sum(math.log1p(-p) for p in probabilities))
+
+
+def tail_of_sum(distribution, count, limit, cells=2**14):
+    """The probability that `count` positive variables add up to more than `limit`, by convolution."""
+    edges = (np.arange(cells + 1) - 0.5) * limit / (cells - 0.5)
+    one = -np.diff(distribution.sf(edges))
+    total = one
+    for _ in range(count - 1):
+        total = signal.fftconvolve(total, one)[:cells]
+    return 1 - total.sum()
 
 
 def equicorrelated(count, rho):
@@ -112,6 +122,43 @@ HARD = [
         f"MIN(6-x7, 1E4*MAX({each('1.5-{}', 6, ',')}))",
         standard(7),
         any_of(ndtr(-6), ndtr(-1.5) ** 6),
+    ),
+    Problem(
+        "parallel of 20, one load",
+        f"MAX({each('3+{}', 21, ',', first=2)})-x1",
+        standard(21),
+        expect(lambda u: ndtr(u - 3) ** 20),
+    ),
+    Problem(
+        "series of 40, one load",
+        f"MIN({each('7+{}', 41, ',', first=2)})-x1",
+        standard(41),
+        expect(lambda u: -np.expm1(40 * stats.norm.logcdf(7 - u))),
+    ),
+    Problem(
+        "3 parallel groups of 4",
+        "MIN(2-MIN(x1,x2,x3,x4), 2-MIN(x5,x6,x7,x8), 2-MIN(x9,x10,x11,x12))",
+        standard(12),
+        any_of(*[ndtr(-2) ** 4] * 3),
+    ),
+    Problem(
+        "4 series groups of 3",
+        "3-MIN(MAX(x1,x2,x3), MAX(x4,x5,x6), MAX(x7,x8,x9), MAX(x10,x11,x12))",
+        standard(12),
+        any_of(*[ndtr(-3)] * 3) ** 4,
+    ),
+    Problem("sum of 12 ABS", f"26-({each('ABS({})', 12)})", standard(12), tail_of_sum(stats.halfnorm, 12, 26)),
+    Problem(
+        "10 heavy tails",
+        f"120-({each('{}', 10)})",
+        alike(10, 1, 1, "lognormal"),
+        tail_of_sum(stats.lognorm(math.log(2) ** 0.5, scale=0.5**0.5), 10, 120),
+    ),
+    Problem(
+        "100 heavy tails",
+        f"190-({each('{}', 100)})",
+        alike(100, 1, 1, "lognormal"),
+        tail_of_sum(stats.lognorm(math.log(2) ** 0.5, scale=0.5**0.5), 100, 190),
     ),
     Problem("3 out of 8", f"2.5-({each('({}>3)', 8)})", standard(8), stats.binom.sf(2, 8, ndtr(-3))),
     Problem("TRUE or FALSE", "x1+x2<8", standard(2), ndtr(-8 / 2**0.5)),

@@ -24,6 +24,7 @@ _CONCLUSIVE = 1e-6
 _GOALS = ((0.003, 1e7), (0.01, 1.5e8), (0.02, 5e8))
 _TRUSTED_ERROR = 0.02
 _WORST_ERROR = 0.1
+_LONG_CHAIN = 60
 
 
 def solve(space: Space, samples: int | None, rng: np.random.Generator, target: float | None) -> Solution:
@@ -99,16 +100,16 @@ def _in_doubt(sampler: Sampler, surveys: list[Survey], fixed_count: bool) -> boo
 def _by_subsets(outcome: Outcome, rng: np.random.Generator) -> Estimate:
     """Independent runs of subset simulation. It is slower, and needs no fit to the set's shape."""
     mode = outcome.as_one_mode()
-    chains = min(2000, outcome.space.batch // 40)
+    chains = min(500, outcome.space.batch // 80)
     results: list[float] = []
     work = 0.0
     estimate = Estimate(0.0, 0.0)
     while len(results) < 16 or (estimate.relative_error > 0.015 and work < 2e9 and len(results) < 200):
-        descent = descend(mode, Chains(mode.guide, rng), chains, SMALLEST_PROBABILITY, rng)
+        descent = descend(mode, Chains(mode.guide, rng), chains, _LONG_CHAIN, SMALLEST_PROBABILITY, rng)
         if not descent.points.size:
             return Estimate(0.0, 0.0)
         results.append(descent.probability * outcome.holds(mode.subspace.embed(descent.points, rng)).mean())
-        work += 10 * chains * outcome.space.cost * (1 - math.log10(descent.probability))
+        work += _LONG_CHAIN * chains * outcome.space.cost * (1 - math.log10(descent.probability))
         estimate = Estimate(float(np.mean(results)), float(np.std(results)) / math.sqrt(len(results) - 0.999))
     return estimate
 

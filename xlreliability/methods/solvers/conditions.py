@@ -20,6 +20,7 @@ from xlreliability.methods.expression.tree import Node, constant, in_order, subs
 _SWITCHES = (LOGICAL - {"TRUE", "FALSE"}) | {"MIN", "MAX", "ABS", "IF"}
 # Past these, a part is left whole: the cases multiply.
 _MOST_CASES = 16
+_MOST_WAYS = 100
 _MOST_PARTS = 600
 _DEEPEST = 24
 
@@ -130,7 +131,9 @@ def _outcomes(switch: Node) -> Sequence[Node]:
 def _all_of(parts: Sequence[list[Way]]) -> list[Way]:
     ways: list[Way] = [()]
     for part in parts:
-        if len(ways) > 1 and len(ways) * len(part) > _MOST_CASES:
+        if () in part:  # it always holds
+            continue
+        if len(ways) > 1 and len(ways) * len(part) > _MOST_WAYS:
             part = [(Either(part),)]
         ways = [way + more for way in ways for more in part]
     return ways

@@ -41,14 +41,15 @@ class Outcome:
         return margins <= 0 if self._failing else margins > 0
 
     def modes(self) -> list[Mode]:
-        return [self._mode([way]) for way in self._ways if way]
+        return [self._mode([way]) for way in self._ways]
 
     def as_one_mode(self) -> Mode:
         return self._mode(self._ways)
 
     @cached_property
     def _ways(self) -> list[Way]:
-        return Splitter(self._probe, self._varies).ways(self.space.formula.tree, self._failing)
+        ways = Splitter(self._probe, self._varies).ways(self.space.formula.tree, self._failing)
+        return [way for way in ways if way]
 
     def _probe(self, nodes: Sequence[Node]) -> Array:
         program = Program(*nodes)

@@ -1,5 +1,6 @@
 """A mixture over the regions of one mode, and how it is found and tuned."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -11,8 +12,10 @@ from xlreliability.methods.solvers.regions import Region, find_regions
 from xlreliability.methods.solvers.subset import Chains, Descent, descend
 
 _CHAINS = 200
-_SCOUTS = 6000
-_SCOUT_SPREADS = np.geomspace(1, 6, _SCOUTS)
+_SCOUTS = 300
+_SCOUT_SPREADS = np.geomspace(1, 6, 6000)
+_POOR_EFFICIENCY = 0.02
+_THOROUGH = 6
 _MOST_ROUNDS = 6
 _MOST_REGIONS = 100
 # A point whose weight is this many times the probability lies where the mixture hardly reaches.
@@ -29,9 +32,13 @@ class Mixture:
         shares = even_out(masses) * (1 - _GUARD_SHARE)
         dimension = len(regions[0].mean)
         reach = self.masses @ [region.mean @ region.mean for region in regions]
-        guard = Region.round(dimension, 1 + reach / dimension)
+        guard = Region.round(np.zeros(dimension), 1 + reach / dimension)
         self.parts = [*(region.snug() for region in regions), *(region.wide() for region in regions), guard]
         self.shares = np.concatenate([0.6 * shares, 0.4 * shares, [_GUARD_SHARE]])
+
+    def adding(self, regions: list[Region]) -> "Mixture":
+        masses = np.append(self.masses, np.full(len(regions), 0.3) / len(regions))
+        return Mixture(self.regions + regions, masses)
 
     def ratios(self, points: Array) -> Array:
         """Each part's term of the mixture's density over the standard normal density."""
@@ -63,48 +70,84 @@ class Survey:
     # None where no point of the mode was found.
     mixture: Mixture | None = None
     probability: float = 0.0
+    # What one sample of the mixture is worth, in samples of the best possible one.
+    efficiency: float = 0.0
 
 
 def survey(mode: Mode, floor: float, rng: np.random.Generator) -> Survey:
-    """Search in two unlike ways: down the guide, and blindly with an inflated scatter."""
+    """A quick look at the mode, and a thorough one if the mixture then fits it badly."""
+    found = _survey(mode, floor, 1, rng)
+    if found.mixture and found.efficiency < _POOR_EFFICIENCY and found.probability > 1000 * floor:
+        thorough = _survey(mode, floor, _THOROUGH, rng)
+        return thorough if thorough.probability else found
+    return found
+
+
+def _survey(mode: Mode, floor: float, effort: int, rng: np.random.Generator) -> Survey:
+    """Search in unlike ways: down the guide, blindly with an inflated scatter, and along each axis."""
     dimension = mode.subspace.dimension
     chains = Chains(mode.guide, rng)
-    descent = descend(mode, chains, _CHAINS, floor, rng)
-    scouts = rng.standard_normal((dimension, _SCOUTS)) * _SCOUT_SPREADS
-    scouts = scouts[:, np.flatnonzero(mode.guide(scouts) <= 0)[:300]]
-    if scouts.size:
-        scouts = Chains(mode.guide, rng).settle(scouts, 300)
+    descent = descend(mode, chains, _CHAINS, 10 * effort, floor, rng)
+    scouts = _scouts(mode, effort, rng)
     start = descent.points if descent.points.size else scouts
     if not start.size:
         return Survey(mode, descent)
-
-    regions = find_regions(chains.settle(start, 600 + 6 * dimension))
+    population = min(600 * effort, 120_000 // dimension) + 6 * dimension
+    regions = find_regions(chains.settle(start, population), follow_bends=effort > 1)
     mixture = Mixture(regions, np.ones(len(regions)))
-    probability, last_efficiency = 0.0, 0.0
+    if effort > 1:
+        mixture = mixture.adding(_along_axes(mode, rng))
+
+    probability = efficiency = 0.0
     for _ in range(_MOST_ROUNDS):
-        points = mixture.draw(min(3000 + (150 + 30 * dimension) * len(mixture.regions), 30000), rng)
-        count = points.shape[1]
+        count = min(3000 * effort + (150 + 30 * dimension) * len(mixture.regions), 30_000)
+        points = mixture.draw(count, rng)
         points = points[:, mode.guide(points) <= 0]
         if not points.size:
             break
         ratios = mixture.ratios(points)
         weights = 1 / ratios.sum(axis=0)
         probability = float(weights.sum()) / count
-        efficiency = _effective_count(weights) / count
-        strays = points[:, weights > _STRAY / efficiency**0.5 * probability]
+        last_efficiency, efficiency = efficiency, _effective_count(weights) / count
         mixture = _refit(mixture, points, ratios * weights, weights)
-        missed = scouts[:, mixture.ratios(scouts).sum(axis=0) * _STRAY * probability < 1]
-        strays, scouts = np.hstack([strays, missed]), scouts[:, :0]
+        strays = np.hstack(
+            [
+                points[:, weights > _STRAY / efficiency**0.5 * probability],
+                scouts[:, mixture.ratios(scouts).sum(axis=0) * _STRAY * probability < 1],
+            ]
+        )
+        scouts = scouts[:, :0]
         if strays.size and len(mixture.regions) < _MOST_REGIONS:
-            added = find_regions(chains.settle(strays, 300 + 3 * dimension))
-            masses = np.append(mixture.masses, np.full(len(added), 0.3 / len(added)))
-            mixture = Mixture(mixture.regions + added, masses)
-            last_efficiency = 0.0
+            mixture = mixture.adding(find_regions(chains.settle(strays, population // 2)))
         elif efficiency > 0.25 or efficiency < 1.3 * last_efficiency or probability < floor:
             break
-        else:
-            last_efficiency = efficiency
-    return Survey(mode, descent, mixture, probability)
+    return Survey(mode, descent, mixture, probability, efficiency)
+
+
+def _scouts(mode: Mode, effort: int, rng: np.random.Generator) -> Array:
+    """Points of the mode from the least inflated samples that hit it, settled where it is likeliest."""
+    hits = []
+    for _ in range(effort):
+        points = rng.standard_normal((mode.subspace.dimension, len(_SCOUT_SPREADS))) * _SCOUT_SPREADS
+        hits.append(points[:, np.flatnonzero(mode.guide(points) <= 0)[:_SCOUTS]])
+    scouts = np.hstack(hits)
+    return Chains(mode.guide, rng).settle(scouts, max(_SCOUTS, scouts.shape[1])) if scouts.size else scouts
+
+
+def _along_axes(mode: Mode, rng: np.random.Generator) -> list[Region]:
+    """The regions in which one variable alone is extreme, as in a sum of heavy tails."""
+    dimension = mode.subspace.dimension
+    reach = np.arange(1, 12, 0.25)
+    others = rng.standard_normal((dimension, 9))
+    found = []
+    for axis, sign in itertools.product(range(dimension), (1, -1)):
+        points = np.repeat(others, len(reach), axis=1)
+        points[axis] = sign * np.tile(reach, others.shape[1])
+        mostly_inside = np.mean(mode.guide(points).reshape(-1, len(reach)) <= 0, axis=0) > 0.5
+        if mostly_inside.any():
+            found.append((reach[mostly_inside][0], sign * np.eye(dimension)[axis]))
+    nearest = min((distance for distance, _ in found), default=0.0)
+    return [Region.round(distance * way, 1.0) for distance, way in found if distance < nearest + 1.5]
 
 
 def _refit(mixture: Mixture, points: Array, memberships: Array, weights: Array) -> Mixture:
@@ -116,7 +159,7 @@ def _refit(mixture: Mixture, points: Array, memberships: Array, weights: Array) 
         if own.sum() < 1e-7:
             continue
         count = _effective_count(own)
-        if count > 20 + len(points):
+        if count > 20 + 3 * len(points):
             counted = own > 1e-4 * own.max()
             region = Region.fit(points[:, counted], own[counted], count)
         regions.append(region)

@@ -20,8 +20,8 @@ class Region:
     bulk: float
 
     @classmethod
-    def round(cls, dimension: int, variance: float) -> "Region":
-        return cls(np.zeros(dimension), np.zeros((dimension, 0)), np.zeros(0), variance)
+    def round(cls, mean: Array, variance: float) -> "Region":
+        return cls(mean, np.zeros((len(mean), 0)), np.zeros(0), variance)
 
     @classmethod
     def fit(cls, points: Array, weights: Array, count: float) -> "Region":
@@ -31,8 +31,10 @@ class Region:
         centred = (points - mean[:, None]) * np.sqrt(weights)
         variances, axes = np.linalg.eigh(centred @ centred.T)
         noise = math.sqrt(len(mean) / count)
-        usual = float(np.median(variances)) if noise < 0.5 else 1.0
         # Marchenko and Pastur's bounds for the sample variances of a round cloud.
+        usual = float(np.median(variances))
+        if noise > 0.3:  # then the median lies well below the true variance
+            usual = float(variances[variances <= variances.mean() * (1 + noise) ** 2].mean())
         distinct = variances > 1.1 * usual * (1 + noise) ** 2
         if noise < 0.7:
             distinct |= variances < 0.8 * usual * (1 - noise) ** 2
@@ -75,18 +77,22 @@ class Region:
         return self.mean[:, None] + math.sqrt(self.bulk) * normals + stretch @ (self.axes.T @ normals)
 
 
-def find_regions(points: Array) -> list[Region]:
-    """The regions that hold points which have settled in a failure set."""
-    return _split(points)[1]
+def find_regions(points: Array, follow_bends: bool = False) -> list[Region]:
+    """The regions that hold points which have settled in a failure set.
+
+    `follow_bends` tries every split, which pays where the set is thin and curved.
+    """
+    return _split(points, follow_bends)[1]
 
 
-def _split(points: Array) -> tuple[float, list[Region]]:
+def _split(points: Array, follow_bends: bool) -> tuple[float, list[Region]]:
     """The regions, and the mean loss of log-likelihood on new points that they promise."""
     dimension, count = points.shape
     region = Region.fit(points, np.ones(count), count / 2)
     whole = region.log_volume + dimension * (1 + len(region.variances)) / count, [region]
     # In a convex set no variance exceeds 1 (Brascamp and Lieb), so a greater one shows a gap or a bend.
-    if max(region.variances.max(initial=0), region.bulk) < 1.5 or count < 2 * _SMALLEST_CLUSTER:
+    too_wide = max(region.variances.max(initial=0), region.bulk) > 1.5
+    if not (too_wide or follow_bends) or count < 2 * _SMALLEST_CLUSTER:
         return whole
     centred = points - region.mean[:, None]
     across = np.linalg.eigh(centred @ centred.T)[1][:, -1]
@@ -96,11 +102,11 @@ def _split(points: Array) -> tuple[float, list[Region]]:
         side = (first - second) @ centred > (first @ first - second @ second) / 2
     halves = [half for half in (points[:, side], points[:, ~side]) if half.shape[1] >= _SMALLEST_CLUSTER]
     if len(halves) < 2:
-        return _split(halves[0]) if halves else whole
+        return _split(halves[0], follow_bends) if halves and too_wide else whole
     loss, regions = 0.0, []
     for half in halves:
         share = half.shape[1] / count
-        half_loss, half_regions = _split(half)
+        half_loss, half_regions = _split(half, follow_bends)
         loss += share * (half_loss - math.log(share))
         regions += half_regions
-    return (loss, regions) if loss < whole[0] + 0.1 else whole
+    return (loss, regions) if loss < whole[0] + (0.1 if too_wide else -0.3) else whole
