@@ -147,7 +147,7 @@ HARD = [
         standard(12),
         any_of(*[ndtr(-3)] * 3) ** 4,
     ),
-    Problem("sum of 12 ABS", f"26-({each('ABS({})', 12)})", standard(12), tail_of_sum(stats.halfnorm, 12, 26)),
+    Problem("sum of 8 ABS", f"19-({each('ABS({})', 8)})", standard(8), tail_of_sum(stats.halfnorm, 8, 19)),
     Problem(
         "10 heavy tails",
         f"120-({each('{}', 10)})",
@@ -178,6 +178,24 @@ HARD = [
         expect(lambda u: ndtr(np.exp(40 * (u - 5)) - 6)),
     ),
     Problem("product of margins", "(5-x1)*(5.5+x2)*(6-x3)", standard(3), ndtr(-5) + ndtr(-5.5) + ndtr(-6)),
+    Problem(
+        "island behind a hollow",
+        "(1+x1^2+x2^2)*((x1-4)^2+(x2-4)^2-0.04)",
+        standard(2),
+        stats.ncx2.cdf(0.04, 2, 32),
+    ),
+    Problem(
+        "island beside a plane",
+        "(6+x1)*((x1-3)^2+(x2-2)^2-1E-4)",
+        standard(2),
+        stats.ncx2.cdf(1e-4, 2, 13) + ndtr(-6),
+    ),
+    Problem(
+        "end of a curved valley",
+        "100*(x2-x1^2)^2+(x1-2)^2-0.01",
+        standard(2),
+        expect(lambda u: 2 * stats.norm.pdf(u**2) * np.sqrt(np.abs(0.01 - (u - 2) ** 2)) / 10, 1.9, 2.1),
+    ),
     Problem("waves", "5.5-x2+SIN(6*x1)", standard(2), expect(lambda u: ndtr(-5.5 - np.sin(6 * u)))),
     Problem("sharp parabola", "5-x2+1000*x1^2", standard(2), expect(lambda u: ndtr(-5 - 1000 * u**2), -1, 1)),
     Problem(

@@ -1,11 +1,14 @@
 import math
 import random
+import re
 
 import numpy as np
 import pytest
 
 import xlreliability as xl
+from tests.random_expressions import random_expression
 from xlreliability.methods.expression import Program, parse
+from xlreliability.workbook.single_formula import evaluate_formula
 
 TABLE = [["x", 2, 0.1], ["y", 3, 0.1]]
 
@@ -187,3 +190,21 @@ def test_any_text_gives_a_number_or_a_sentence():
         except xl.ArgumentError as error:
             assert str(error).startswith("PROPAGATE_MEAN: expression ")
     assert numbers > 200
+
+
+def test_random_expressions_agree_with_the_workbook_engine():
+    rng = random.Random(2)
+    numbers = errors = 0
+    for _ in range(250):
+        text = random_expression(rng, ["x", "y"], 3)
+        at = {name: round(rng.uniform(-2, 3), 3) for name in "xy"}
+        table = [[name, mean, 0] for name, mean in at.items()]
+        expected = evaluate_formula(re.sub("[xy]", lambda name, at=at: f"({at[name[0]]})", text))
+        if isinstance(expected, xl.CellError):
+            errors += 1
+            with pytest.raises(xl.ArgumentError, match="undefined"):
+                value(text, table)
+        else:
+            numbers += 1
+            assert value(text, table) == pytest.approx(expected, rel=1e-9, abs=1e-12), (text, at)
+    assert numbers > 100 and errors > 30

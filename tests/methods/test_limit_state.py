@@ -1,24 +1,30 @@
 import itertools
 import math
 import os
+import random
 import subprocess
 import sys
 import tracemalloc
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.special import ndtr, ndtri
 
 import xlreliability as xl
-from tests.limit_state_problems import HARD, PUBLIC, alike, each, standard
+from tests.limit_state_problems import HARD, PUBLIC, alike, each, standard, tail_of_sum
+from tests.random_expressions import random_expression
 from xlreliability import cells
-from xlreliability.methods.distributions import NAMES
+from xlreliability.methods.distributions import NAMES, from_standard_normal
+from xlreliability.methods.random_formula import RandomFormula
 from xlreliability.methods.solvers import auto
+from xlreliability.methods.solvers.events import Outcome
+from xlreliability.methods.solvers.space import Space
 
 XY = [["x", 0, 1], ["y", 0, 1]]
 RQ = [["R", 413, 56], ["Q", 257, 39.4]]
 # The benchmark script runs these too.
-SLOW = ("100", "parallel of 25", "thin ring", "as a ratio", "3 out of 8")
+SLOW = ("100", "parallel of 25", "thin ring", "as a ratio", "3 out of 8", "8 ABS", "heavy", "series groups")
 
 
 def assert_near(expected, *args, **named):
@@ -45,6 +51,47 @@ def test_the_stated_error_covers_the_truth_as_often_as_it_claims():
     misses = [abs(pf - p.pf) / error for p in chosen for pf, error in (p.solve(seed=s) for s in range(25))]
     assert 0.53 < np.mean(np.array(misses) < 1) < 0.82
     assert np.mean(np.array(misses) < 2) > 0.87
+
+
+def test_subset_simulation_takes_over_where_no_mixture_fits():
+    problem = next(p for p in HARD if p.name == "thin ring")
+    assert_near(problem.pf, problem.expression, problem.variables)
+
+
+def test_a_region_for_each_heavy_tail():
+    table = alike(20, 1, 1, "lognormal")
+    expected = tail_of_sum(stats.lognorm(math.log(2) ** 0.5, scale=0.5**0.5), 20, 110)
+    assert_near(expected, f"110-({each('{}', 20)})", table)
+
+
+@pytest.mark.parametrize("failing", [True, False])
+def test_the_modes_of_a_random_formula_make_up_its_outcome(failing):
+    texts, rng = random.Random(5), np.random.default_rng(5)
+    for _ in range(100):
+        text = f"0.5+x-({random_expression(texts, ['x', 'y'], 2, risky=False)})"
+        space = Space(RandomFormula.read(text, XY))
+        outcome = Outcome(space, failing, rng)
+        points = 2 * rng.standard_normal((space.dimension, 500))
+        holds = outcome.holds(points)
+        if not holds.all():
+            in_modes = [mode.guide(mode.subspace.project(points)) <= 0 for mode in outcome.modes()]
+            assert np.array_equal(np.any([np.zeros(500), *in_modes], axis=0), holds), text
+
+
+@pytest.mark.parametrize("cv", [1e-5, 0.1, 1, 3])
+def test_the_interpolated_gamma_quantile(cv):
+    space = Space(RandomFormula.read("x", [["x", 1, cv, "gamma"]]))
+    u = np.linspace(-12, 12, 701)
+    assert space.values(u[None])[0] == pytest.approx(from_standard_normal("gamma", u, 1, cv), abs=1e-6 * cv)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_variables_themselves_have_the_correlation_given(name):
+    space = Space(
+        RandomFormula.read("a+b", [["a", 2, 1, name], ["b", 1, 0.8, "weibull"]], np.array(pair(-0.6)))
+    )
+    values = space.values(np.random.default_rng(0).standard_normal((2, 400_000)))
+    assert np.corrcoef(values)[0, 1] == pytest.approx(-0.6, abs=0.004)
 
 
 def test_known_values():

@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from xlreliability.errors import ArgumentError
 from xlreliability.methods.solvers.estimate import Estimate, Solution
 from xlreliability.methods.solvers.events import Event, Outcome
 from xlreliability.methods.solvers.importance import Sampler
-from xlreliability.methods.solvers.mixture import Survey, survey
+from xlreliability.methods.solvers.mixture import Survey, second_look, survey
 from xlreliability.methods.solvers.space import Space
 from xlreliability.methods.solvers.subset import Chains, descend
 
@@ -34,7 +35,10 @@ def solve(space: Space, samples: int | None, rng: np.random.Generator, target: f
     failing = bool(failures <= survivals)
     outcome = Outcome(space, failing, rng)
     common = min(failures, survivals) >= _COMMON * _PILOT
-    surveys = [] if common else survey_modes(outcome, SMALLEST_PROBABILITY, rng)
+    floor = SMALLEST_PROBABILITY if target is None else _NEGLIGIBLE_SHARE * float(special.ndtr(-abs(target)))
+    surveys = [] if common else survey_modes(outcome, floor, rng)
+    if target is None and not any(each.probability for each in surveys):
+        surveys = [second_look(each, rng) for each in surveys]
     if not common and not any(each.probability for each in surveys):
         if target is not None or all(each.descent.probability < _CONCLUSIVE for each in surveys):
             return Solution.from_estimate(Estimate(0.0, 0.0), failing)

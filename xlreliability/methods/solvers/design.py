@@ -12,8 +12,8 @@ from xlreliability.methods.solvers import monte_carlo
 from xlreliability.methods.solvers.estimate import Solution
 from xlreliability.methods.solvers.solving import solve
 
-# Stands for an infinite reliability index.
-_CERTAIN = 40.0
+# Further from the target, a reliability index counts only as too high or too low. It may be infinite.
+_WIDEST_GAP = 5.0
 _FEWEST_COUNTED = 100
 
 
@@ -40,7 +40,7 @@ def mean_for(p: float, formula: RandomFormula, row: int, lo: float, hi: float, m
         return min(0.03, solution_at(mean).error * math.sqrt(2 * math.pi) * math.exp(min(target**2 / 2, 700)))
 
     def excess(mean: float) -> float:
-        gap = min(max(solution_at(mean).beta, -_CERTAIN), _CERTAIN) - target
+        gap = min(max(solution_at(mean).beta - target, -_WIDEST_GAP), _WIDEST_GAP)
         # Closer than this, the search would only chase the noise of the sampling.
         return 0.0 if abs(gap) < max(1e-9, 0.5 * noise(mean)) else gap
 

@@ -19,6 +19,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Guide: TypeAlias = Callable[[Array], Array]
 
 _PROBES = 400
+_MOST_MODES = 100
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,9 @@ class Outcome:
         return margins <= 0 if self._failing else margins > 0
 
     def modes(self) -> list[Mode]:
-        return [self._mode([way]) for way in self._ways]
+        """One for each way, or for a few together where they are very many."""
+        count = min(len(self._ways), _MOST_MODES)
+        return [self._mode(self._ways[first::count]) for first in range(count)]
 
     def as_one_mode(self) -> Mode:
         return self._mode(self._ways)

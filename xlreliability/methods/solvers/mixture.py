@@ -1,6 +1,5 @@
 """A mixture over the regions of one mode, and how it is found and tuned."""
 
-import itertools
 import math
 from dataclasses import dataclass
 
@@ -9,13 +8,13 @@ import numpy as np
 from xlreliability.arguments import Array
 from xlreliability.methods.solvers.events import Mode
 from xlreliability.methods.solvers.regions import Region, find_regions
+from xlreliability.methods.solvers.scouting import along_axes, scout
 from xlreliability.methods.solvers.subset import Chains, Descent, descend
 
 _CHAINS = 200
-_SCOUTS = 300
-_SCOUT_SPREADS = np.geomspace(1, 6, 6000)
 _POOR_EFFICIENCY = 0.02
 _THOROUGH = 6
+_SECOND_FLOOR = 1e-15
 _MOST_ROUNDS = 6
 _MOST_REGIONS = 100
 # A point whose weight is this many times the probability lies where the mixture hardly reaches.
@@ -83,20 +82,27 @@ def survey(mode: Mode, floor: float, rng: np.random.Generator) -> Survey:
     return found
 
 
+def second_look(found: Survey, rng: np.random.Generator) -> Survey:
+    """A thorough look at a mode that seemed empty. Its descent need not go so deep again."""
+    thorough = _survey(found.mode, _SECOND_FLOOR, _THOROUGH, rng)
+    return thorough if thorough.probability else found
+
+
 def _survey(mode: Mode, floor: float, effort: int, rng: np.random.Generator) -> Survey:
-    """Search in unlike ways: down the guide, blindly with an inflated scatter, and along each axis."""
     dimension = mode.subspace.dimension
     chains = Chains(mode.guide, rng)
     descent = descend(mode, chains, _CHAINS, 10 * effort, floor, rng)
-    scouts = _scouts(mode, effort, rng)
-    start = descent.points if descent.points.size else scouts
+    scouts = scout(mode, effort, rng)
+    start = descent.points
     if not start.size:
-        return Survey(mode, descent)
+        if not scouts.size:
+            return Survey(mode, descent)
+        start, chains = scouts, Chains(mode.guide, rng)
     population = min(600 * effort, 120_000 // dimension) + 6 * dimension
     regions = find_regions(chains.settle(start, population), follow_bends=effort > 1)
     mixture = Mixture(regions, np.ones(len(regions)))
     if effort > 1:
-        mixture = mixture.adding(_along_axes(mode, rng))
+        mixture = mixture.adding(along_axes(mode, rng))
 
     probability = efficiency = 0.0
     for _ in range(_MOST_ROUNDS):
@@ -122,32 +128,6 @@ def _survey(mode: Mode, floor: float, effort: int, rng: np.random.Generator) -> 
         elif efficiency > 0.25 or efficiency < 1.3 * last_efficiency or probability < floor:
             break
     return Survey(mode, descent, mixture, probability, efficiency)
-
-
-def _scouts(mode: Mode, effort: int, rng: np.random.Generator) -> Array:
-    """Points of the mode from the least inflated samples that hit it, settled where it is likeliest."""
-    hits = []
-    for _ in range(effort):
-        points = rng.standard_normal((mode.subspace.dimension, len(_SCOUT_SPREADS))) * _SCOUT_SPREADS
-        hits.append(points[:, np.flatnonzero(mode.guide(points) <= 0)[:_SCOUTS]])
-    scouts = np.hstack(hits)
-    return Chains(mode.guide, rng).settle(scouts, max(_SCOUTS, scouts.shape[1])) if scouts.size else scouts
-
-
-def _along_axes(mode: Mode, rng: np.random.Generator) -> list[Region]:
-    """The regions in which one variable alone is extreme, as in a sum of heavy tails."""
-    dimension = mode.subspace.dimension
-    reach = np.arange(1, 12, 0.25)
-    others = rng.standard_normal((dimension, 9))
-    found = []
-    for axis, sign in itertools.product(range(dimension), (1, -1)):
-        points = np.repeat(others, len(reach), axis=1)
-        points[axis] = sign * np.tile(reach, others.shape[1])
-        mostly_inside = np.mean(mode.guide(points).reshape(-1, len(reach)) <= 0, axis=0) > 0.5
-        if mostly_inside.any():
-            found.append((reach[mostly_inside][0], sign * np.eye(dimension)[axis]))
-    nearest = min((distance for distance, _ in found), default=0.0)
-    return [Region.round(distance * way, 1.0) for distance, way in found if distance < nearest + 1.5]
 
 
 def _refit(mixture: Mixture, points: Array, memberships: Array, weights: Array) -> Mixture:

@@ -98,6 +98,8 @@ def _split(points: Array, follow_bends: bool) -> tuple[float, list[Region]]:
     across = np.linalg.eigh(centred @ centred.T)[1][:, -1]
     side = math.copysign(1, across.sum()) * across @ centred > 0
     for _ in range(4):  # Lloyd's iteration for two means
+        if side.all() or not side.any():
+            return whole
         first, second = centred[:, side].mean(axis=1), centred[:, ~side].mean(axis=1)
         side = (first - second) @ centred > (first @ first - second @ second) / 2
     halves = [half for half in (points[:, side], points[:, ~side]) if half.shape[1] >= _SMALLEST_CLUSTER]

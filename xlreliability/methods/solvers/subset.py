@@ -67,7 +67,7 @@ class Descent:
 def descend(
     mode: Mode, chains: Chains, count: int, length: int, floor: float, rng: np.random.Generator
 ) -> Descent:
-    """One run with `count` chains of `length` points, given up on a plateau or below the probability `floor`."""
+    """One run with `count` chains of `length` points, given up on a plateau or below `floor`."""
     points = rng.standard_normal((mode.subspace.dimension, count * length))
     heights = mode.guide(points)
     probability = 1.0
