@@ -37,7 +37,7 @@ def test_a_folder_with_bad_files_in_it():
         ("computed", pytest.approx(expected_p(200))),
         ("not done", None),
         ("computed", pytest.approx(expected_p(300))),
-        ("1 cell in error or doubt", "#NUM!"),
+        ("1 error or doubt", "#NUM!"),
     ]
     assert [row["Kind"] for row in index_rows("out/index.xlsx", "Problems")] == ["not done", "failed"]
 

@@ -21,6 +21,9 @@ class Outcome:
     results: list[Result] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Of a report: PASS, FAIL or NO VERDICT, and the sentences behind it.
+    verdict: str = ""
+    verdicts: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, done: Recalculation, content: bytes | None = None) -> "Outcome":
@@ -31,7 +34,8 @@ class Outcome:
         if self.failure:
             return "not done"
         count = len(self.problems)
-        return f"{count:,} {'cell' if count == 1 else 'cells'} in error or doubt" if count else "computed"
+        faults = f"{count:,} {'error or doubt' if count == 1 else 'errors or doubts'}" if count else ""
+        return ", ".join(filter(None, (self.verdict, faults))) or "computed"
 
 
 # Called with a workbook's name and its bytes.
@@ -44,6 +48,17 @@ def recalc_task(
     with collector_paused():
         done = Recalculation(Book(data, label), inputs, compute_all, no_progress)
     return Outcome.of(done, done.to_bytes() if write else None)
+
+
+def report_task(
+    label: str, data: bytes, *, inputs: Mapping[str, object], compute_all: bool, form: str
+) -> Outcome:
+    from xlreliability.reports.making import Report
+
+    with collector_paused():
+        made = Report(Book(data, label), inputs, compute_all, no_progress)
+    content = made.to_bytes(form)
+    return Outcome("", content, 0, [], made.problems, made.notes, made.verdict, made.verdicts)
 
 
 def attempt(task: Task, label: str, data: bytes, version: str) -> Outcome:

@@ -1,0 +1,1 @@
+"""The sections of a report. Each module turns a survey of the workbook into blocks of the document."""

@@ -1,0 +1,57 @@
+"""A sheet's table as a table of the report. Of a long one, the rows that matter most."""
+
+from collections.abc import Mapping
+
+from xlreliability.reports.document import Block, Paragraph, Table, Text, muted, text
+from xlreliability.reports.reading.layout import Grid
+from xlreliability.reports.reading.survey import Survey, tone_of
+from xlreliability.workbook.inputs import Place
+
+MOST_ROWS = 40
+_MOST_COLUMNS = 60
+_WORST_FIRST = {"doubt": 0, "fail": 1, "": 2, "pass": 2}
+_ASIDES = ("Source", "Note", "Name")
+
+
+def grid_blocks(survey: Survey, grid: Grid, rows: list[int]) -> list[Block]:
+    if len(rows) <= MOST_ROWS:
+        return grid_table(survey, grid, rows)
+    judged = grid.column("verdict")
+    shown = (worst_first(survey, grid, rows) if judged else rows)[:MOST_ROWS]
+    which = f"The {len(shown)} worst" if judged else f"The first {len(shown)}"
+    return [*grid_table(survey, grid, shown), Paragraph(f"{which} of {len(rows):,} rows.")]
+
+
+def worst_first(
+    survey: Survey, grid: Grid, rows: list[int], pf: Mapping[int, object] | None = None
+) -> list[int]:
+    """By the column `verdict`, then by PF, or by KHBETA for gears."""
+    columns = survey.layouts[grid.sheet].columns
+    verdicts = columns.get(grid.column("verdict") or 0, {})
+    weakness = pf or columns.get(grid.column("pf", "khbeta") or 0, {})
+
+    def rank(row: int) -> tuple[int, float]:
+        value = weakness.get(row)
+        return _WORST_FIRST[tone_of(verdicts.get(row))], -value if type(value) is float else 0
+
+    return sorted(rows, key=rank)
+
+
+def grid_table(survey: Survey, grid: Grid, rows: list[int], numbered: bool = False) -> list[Block]:
+    columns = list(grid.headers.items())[:_MOST_COLUMNS]
+    headers = [text(*survey.looks.scripts.get(header, [header])) for _, header in columns]
+    body: list[list[Text]] = []
+    for row in rows:
+        cells = [survey.shown(Place(grid.sheet, row, column)) for column, _ in columns]
+        cells = [text("") if str(cell) == "–" else cell for cell in cells]
+        if any(map(str, cells[1:])):  # else a spare row, which has at most its number
+            cells = [
+                muted(str(cell)) if grid.has_symbols and header in _ASIDES else cell
+                for cell, (_, header) in zip(cells, columns, strict=True)
+            ]
+            body.append([muted(str(row)), *cells] if numbered else cells)
+    table = Table.of(["Row", *headers] if numbered else headers, body, keys=3 if numbered else 1)
+    blocks: list[Block] = [table] if body else []
+    if len(grid.headers) > len(columns):
+        blocks.append(Paragraph(f"The first {len(columns)} of {len(grid.headers):,} columns."))
+    return blocks
