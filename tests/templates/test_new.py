@@ -3,7 +3,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.templates.opened import locate
-from xlreliability import templates
+from xlreliability import recalc, templates
 from xlreliability.cli import cli
 
 
@@ -57,4 +57,27 @@ def test_it_lists_the_templates(new):
 def test_bad_input_writes_nothing(new, tmp_path, args, cause):
     refused = new(*args)
     assert refused.exit_code == 2 and cause in refused.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("template", "inputs", "result", "value"),
+    [
+        ("rack_and_pinion", {"module": 7}, "P_fatigue", 0.99825),
+        ("cam_fatigue", {"width": 2.7022}, "P_raising", 0.95),
+        ("mill_open_gear", {"runout": 0.7}, "KHbeta_run_in", 1.50604),
+        ("spindle", {"force": 6000}, "deflection", 37.14876),
+    ],
+)
+def test_a_portable_template_is_live_and_calls_none_of_ours(new, tmp_path, template, inputs, result, value):
+    assert new(template, "--portable").exit_code == 0
+    computed = recalc(tmp_path / f"{template}.xlsx", inputs=inputs)
+    assert not computed.our_runs and not computed.problems
+    assert computed.value(result) == pytest.approx(value, abs=2e-5)
+    assert "Partial contact" not in [sheet.name for sheet in computed.book.sheets]
+
+
+def test_a_template_whose_verdict_would_freeze_has_no_portable_form(new, tmp_path):
+    refused = new("shaft_fretting", "--portable")
+    assert refused.exit_code == 2 and "no closed form" in refused.stderr
     assert not list(tmp_path.iterdir())

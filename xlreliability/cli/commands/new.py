@@ -11,8 +11,9 @@ from xlreliability.errors import InputError
 @click.command("new")
 @click.argument("template", required=False)
 @click.argument("out", required=False, type=click.Path())
+@click.option("--portable", is_flag=True, help="Write it with native formulas, for use with no add-in.")
 @click.option("--force", is_flag=True, help="Replace OUT if it exists.")
-def command(template: str | None, out: str | None, force: bool) -> None:
+def command(template: str | None, out: str | None, portable: bool, force: bool) -> None:
     """Write a template workbook, with its values.
 
     OUT is a file or a folder; by default it is TEMPLATE.xlsx in this folder. With no TEMPLATE, list them.
@@ -31,7 +32,7 @@ def command(template: str | None, out: str | None, force: bool) -> None:
     check_writable(path)
     if path.exists() and not force:
         raise InputError(f"{path} exists already; give another name, or --force to replace it")
-    write_atomically(path, templates.build(name))
+    write_atomically(path, templates.build(name, portable=portable))
     click.echo(f"Wrote {path}")
 
 

@@ -25,7 +25,10 @@ _CREATED = datetime(2026, 1, 1)
 
 
 class Book:
-    def __init__(self, workbook: xlsxwriter.Workbook) -> None:
+    """While `portable` is set, a layout leaves out any extra that has no closed form."""
+
+    def __init__(self, workbook: xlsxwriter.Workbook, portable: bool) -> None:
+        self.portable = portable
         self.workbook = workbook
         self.styles = Styles(workbook)
         self.references = References()
@@ -117,12 +120,14 @@ class Book:
         return f"={area.address()}", [values.get((area.row + i, area.column)) for i in range(area.rows)]
 
 
-def write_workbook(lay_out: Callable[[Book], None], computed: Computed | None = None) -> bytes:
+def write_workbook(
+    lay_out: Callable[[Book], None], computed: Computed | None = None, *, portable: bool = False
+) -> bytes:
     """The file for a layout. Without `computed`, its formulas have no values."""
     file = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     workbook = xlsxwriter.Workbook(file, options)
-    book = Book(workbook)
+    book = Book(workbook, portable)
     lay_out(book)
     book.finish(computed)
     workbook.close()

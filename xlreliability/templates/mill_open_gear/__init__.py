@@ -12,7 +12,8 @@ def lay_out(book: Book) -> None:
     face = add_face_load(book)
     add_misalignment(book)
     add_gauges(book)
-    add_partial_contact(book, face)
+    if not book.portable:
+        add_partial_contact(book, face)
     add_published(book, face)
     data = book.chart_data()
     add_face_points(data)

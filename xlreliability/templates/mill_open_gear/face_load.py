@@ -34,7 +34,8 @@ def add_face_load(book: Book) -> Sheet:
         "5.5 × 6.5 m tumbling mill.",
         "Misalignment piles the load up at one end, by the factor KHβ; past a limit, part of the face is "
         "idle. After running in, only the runout counts.",
-        "Change the yellow cells. The sheet Partial contact allows for scatter in runout and load.",
+        "Change the yellow cells."
+        + ("" if book.portable else " The sheet Partial contact allows for scatter in runout and load."),
     )
     sheet.gap()
     for state, words in zip(STATES, ("when new", "after running in"), strict=True):
