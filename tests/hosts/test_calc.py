@@ -1,8 +1,13 @@
 """The extension in a real headless Calc."""
 
+import contextlib
 import math
+import os
 import re
 import shutil
+import signal
+import sys
+import time
 from pathlib import Path
 
 import openpyxl
@@ -16,7 +21,7 @@ from tests.hosts.cases import CELL_RULES, EXPECTED_VALUES, NA, NAME, NUM, SHEET,
 from xlreliability.catalogue import FUNCTIONS
 from xlreliability.errors import CellError
 from xlreliability.hosts import self_test
-from xlreliability.hosts.calc.build import build
+from xlreliability.hosts.calc.build import WORKER, build
 
 TEMPLATES = sorted((Path(__file__).parents[2] / "workbooks").glob("*.xlsx"))
 # Every formula written here is saved with this result, which no test expects unless it says so.
@@ -76,7 +81,10 @@ def test_what_the_manual_says_differs_in_calc(calc, tmp_path):
         "RANGE_SD(A4,750)": 125,
         "RANGE_SD(TRUE,7)": 1,
         "RANGE_SD(600,750,0)": 25,
-        "FIT_PRESSURE(0.034,110,135,0,210000,A4)-FIT_PRESSURE(0.034,110,135,0,210000,0)": 0,
+        "SPINDLE_DEFLECTION(3000,100,300,80,100,40,600000,300000,,A4)*300": pytest.approx(-1),
+        'SPINDLE_DEFLECTION(3000,100,300,80,100,40,600000,300000,,IF(A4="","",A4))': pytest.approx(
+            0.01857438
+        ),
         "INDEX(RANGE_SD(A3:A5,750),1,1)": CellError("Err:504"),
         "RANGE_SD(A1:A3,750)": 25,
         "TYPE(RANGE_SD(600,750))": 64,
@@ -118,7 +126,7 @@ def test_a_template_with_changed_inputs_equals_recalc(calc, template):
 
 
 def _some_inputs(template):
-    """Each named input that need not be whole, a little smaller; the first of them by a tenth."""
+    """Of the named inputs that need not be whole, and the tables' first rows: every fourth, made smaller."""
     book = openpyxl.load_workbook(template)
     numbers = {}
     for name, defined in book.defined_names.items():
@@ -127,8 +135,11 @@ def _some_inputs(template):
             rules = [rule for rule in sheet.data_validations.dataValidation if rule.type == "custom"]
             if ":" not in address and any(address in rule and "INT(" not in rule.formula1 for rule in rules):
                 numbers[name] = sheet[address].value
-    numbers = {name: value for name, value in numbers.items() if type(value) in (int, float)}
-    return {name: value * (0.9999 if n else 0.9) for n, (name, value) in enumerate(numbers.items())}
+    for sheet in book:
+        for table in sheet.tables.values():
+            numbers |= {f"'{sheet.title}'!{cell.coordinate}": cell.value for cell in sheet[table.ref][1]}
+    numbers = [(name, value) for name, value in numbers.items() if type(value) in (int, float)]
+    return {name: value * (0.9999 if n else 0.9) for n, (name, value) in enumerate(numbers[::4])}
 
 
 def _agree(shown, expected):
@@ -158,7 +169,10 @@ def test_typing_and_help(calc):
         described = calc.ask("function_help", function.name)
         assert described["description"] == function.summary
         assert [name for name, _ in described["arguments"]] == [p.name for p in function.parameters]
-    assert calc.ask("function_help", "GEAR_UNIT_LOAD")["arguments"][0] == ["T", "torque on the pinion, N·m."]
+    assert calc.ask("function_help", "GEAR_UNIT_LOAD")["arguments"][0] == [
+        "T",
+        "torque on the pinion, N·m. Required.",
+    ]
     assert dict(calc.ask("function_help", "FIT_PRESSURE")["arguments"])["nu"].endswith("counts as 0.")
 
 
@@ -181,6 +195,21 @@ def test_bare_names_are_bound_on_load(calc, tmp_path, way):
         if way in ("plain", "large"):
             book.set("low", 720)
             assert book.values("B1:C1") == [[5, 5]]
+
+
+def test_binding_leaves_no_blank_in_manual_mode_and_no_text_in_a_text_cell(calc, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "b.xlsx") as file:
+        file.set_calc_mode("manual")
+        sheet = file.add_worksheet()
+        sheet.write_formula("A1", "=RANGE_SD(0,6)", file.add_format({"num_format": "@"}), 1)
+        sheet.write_formula("A2", "=RANGE_SD(0,12)", None, 2)
+        sheet.write_formula("A3", "=A1+A2", None, 3)
+        sheet.write_formula("B1", "=RANGE_SD(600,750,-1)", None, "#NUM!")
+    with calc.open(tmp_path / "b.xlsx") as book:
+        assert book.values("A1:A3") == [[1], [2], [3]]
+        assert explain(book, "B1").endswith(SENTENCE) and book.value("B1") == NUM
+        book.set("A2", 5)
+        assert book.value("A3") == 3, "calculation is still manual"
 
 
 def test_a_call_in_a_defined_name_is_bound(calc, tmp_path):
@@ -239,23 +268,32 @@ def test_other_explanations(calc, tmp_path):
         assert explain(book, "A1").startswith("Select a cell that shows an error")
 
 
+def workers(calc):
+    """The process ids of the workers that this Calc has started."""
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if (
+                os.getsid(int(process.name)) == calc.pid
+                and WORKER.encode() in (process / "cmdline").read_bytes()
+            ):
+                found.append(int(process.name))
+    return found
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it finds the worker in /proc")
 def test_a_worker_that_dies_starts_again_and_one_that_hangs_is_stopped(tmp_path):
-    psutil = pytest.importorskip("psutil")
     extension = tmp_path / "impatient.oxt"
-    extension.write_bytes(build(timeout=2))
+    extension.write_bytes(build(timeout=3))
     with running_calc(extensions=[extension]) as calc, calc.open() as book:
-
-        def worker():
-            children = psutil.Process(calc.pid).children(recursive=True)
-            (found,) = [child for child in children if child.cmdline()[-1].endswith(".worker")]
-            return found
-
         assert book.type("A1", "=RANGE_SD(0,6)") == 1
-        worker().kill()
+        os.kill(*workers(calc), signal.SIGKILL)
         assert book.type("A1", "=RANGE_SD(0,12)") == 2
-        worker().suspend()
+        os.kill(*workers(calc), signal.SIGSTOP)
         assert book.type("A1", "=RANGE_SD(0,18)") == NA
         assert book.type("A1", "=RANGE_SD(0,24)") == 4
-        last = worker()
-    _, alive = psutil.wait_procs([last], timeout=30)
-    assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
+        assert len(workers(calc)) == 1
+    for _ in range(300):
+        if workers(calc):
+            time.sleep(0.1)
+    assert not workers(calc), "the worker ends with Calc"

@@ -191,6 +191,15 @@ def calc_user(monkeypatch):
         yield home, environment
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only there does LibreOffice use the system's Python")
+def test_a_terminal_with_another_python_gets_a_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr(calc_installing, "unopkg", lambda: tmp_path / "program" / "unopkg")
+    monkeypatch.setenv("PATH", f"{tmp_path}:/usr/bin")
+    assert calc_installing.warning() is None
+    (tmp_path / "python3").touch(0o755)
+    assert f"{tmp_path}/python3 first on PATH" in calc_installing.warning()
+
+
 def test_calc_install_and_remove_can_be_repeated(calc_user):
     assert "not installed" in run("doctor", status=1)
     for _ in range(2):

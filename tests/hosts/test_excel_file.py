@@ -96,7 +96,7 @@ def test_every_name_is_declared(vba):
         "object",
     }
     library = """chrw collection dateadd err instr instrrev isarray iserror isobject lcase left mid msgbox now
-    range replace right strptr vartype workbook worksheet vbcrlf vbinformation vblf vbstring vbtextcompare
+    range replace right strptr vartype workbook worksheet vbcrlf vbinformation vblf vbstring step ucase
     xlcalculationmanual xlcelltypeformulas xlerrna xlerrname xlerrvalue"""
     known = language | set(library.split()) | set(members_of("Global", "excel"))
     public = re.findall(r"(?m)^Public (?:Sub |Function |Const )?(\w+)", "\n".join(vba.values()))

@@ -50,6 +50,8 @@ def check_calc() -> Iterator[Finding]:
     if not calc.is_present():
         yield Finding("Not found on this computer.")
         return
+    if warning := calc.warning():
+        yield Finding(warning)
     yield _check_worker()
     try:
         yield _check_add_in(calc.installed(), calc_build.stamp(), "--calc")

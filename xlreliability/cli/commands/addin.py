@@ -25,19 +25,15 @@ def _host_options(function: Callable[..., None]) -> Callable[..., None]:
 @command.command()
 @_host_options
 def install(**chosen: bool) -> None:
-    """Install the add-in for this user, in every spreadsheet that is found.
+    """Install the add-in for this user.
 
-    The add-in uses the Python that runs this command. Run it again after an upgrade.
+    By default, in every spreadsheet that is found. The add-in uses the Python that runs this command.
+    Run it again after an upgrade.
     """
-
-    def step(host: Any) -> str:
-        host.install()
-        return f"installed. Restart {host.NAME}, then type the functions in any workbook."
-
     hosts = _hosts(chosen)
     if not hosts:
         raise InputError("neither Excel for Windows nor LibreOffice was found; see: xlreliability doctor")
-    _for_each(hosts, step)
+    _for_each(hosts, lambda host: f"installed. {host.install()}")
 
 
 @command.command()

@@ -62,8 +62,10 @@ def _files(timeout: float) -> dict[str, str]:
 
 
 def _help(parameter: Parameter) -> str:
-    kind = parameter.kind
-    blank_differs = (
-        parameter.optional and isinstance(kind, Number) and kind.holds(0.0) and parameter.default != 0
-    )
-    return argument_help(parameter) + (" In Calc a blank cell counts as 0." if blank_differs else "")
+    words, kind = argument_help(parameter), parameter.kind
+    if not parameter.optional:
+        # Calc's dialog calls every argument optional that can be a range or a number.
+        return f"{words} Required."
+    if isinstance(kind, Number) and kind.holds(0.0) and parameter.default != 0:
+        return f"{words} A blank cell counts as 0."
+    return words

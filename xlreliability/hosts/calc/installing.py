@@ -1,6 +1,7 @@
 """Installing the extension for this user, with LibreOffice's own unopkg."""
 
 import os
+import platform
 import shutil
 import subprocess
 import tempfile
@@ -35,11 +36,28 @@ def unopkg() -> Path | None:
     return next((program for program in programs if program.is_file()), None)
 
 
-def install() -> None:
+def install() -> str:
+    """Returns what the user must do next."""
     with tempfile.TemporaryDirectory() as folder:
         extension = Path(folder, FILE_NAME)
         extension.write_bytes(build())
         _run("add", "--force", str(extension))
+    return "\n".join(
+        filter(None, ["Restart LibreOffice, then type the functions in any workbook.", warning()])
+    )
+
+
+def warning() -> str | None:
+    """A distribution's LibreOffice takes its Python library from the first python3 on PATH."""
+    program, first = unopkg(), shutil.which("python3")
+    if not program or not first or platform.system() != "Linux" or program.with_name("python").exists():
+        return None
+    if Path(first).parent.resolve() == Path("/usr/bin"):
+        return None
+    return (
+        f"Do not start LibreOffice from this terminal: with {first} first on PATH it cannot run Python "
+        "add-ins, and may crash. Start it from the desktop's menu, or with: PATH=/usr/bin:$PATH soffice"
+    )
 
 
 def remove() -> bool:
@@ -70,7 +88,7 @@ def _run(*arguments: str) -> str:
         )
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
     if os.name == "posix":
-        # A distribution's LibreOffice takes its Python library from the first python3 on PATH.
+        # For the reason that `warning` gives.
         environment["PATH"] = os.pathsep.join([os.defpath, environment.get("PATH", "")])
     # Into a file: a pipe would be held open by any process that outlives unopkg.
     with tempfile.TemporaryFile() as log:

@@ -55,7 +55,8 @@ def path() -> Path:
     return Path(roaming, "Microsoft", "Excel", "XLSTART", FILE_NAME)
 
 
-def install() -> None:
+def install() -> str:
+    """Returns what the user must do next."""
     if not is_windows():
         raise InputError(WINDOWS_ONLY)
     if python_is_from_store():
@@ -67,6 +68,7 @@ def install() -> None:
         write_atomically(path(), content)
     except (OSError, InputError) as error:
         raise _locked(error) from None
+    return "Restart Excel, then type the functions in any workbook."
 
 
 def remove() -> bool:

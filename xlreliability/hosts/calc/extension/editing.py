@@ -27,12 +27,18 @@ def enter_again(cells: Any) -> None:
 def unnoticed(document: Any) -> Iterator[None]:
     """Formulas entered here say what they said before, so they are no change to undo or to save."""
     modified, changeable = document.isModified(), document.IsChangeReadOnlyEnabled
+    manual = not document.isAutomaticCalculationEnabled()
     document.IsChangeReadOnlyEnabled = True
+    # With calculation set to manual, a formula that is entered would show 0.
+    document.enableAutomaticCalculation(True)
     document.UndoManager.lock()
     document.addActionLock()
     try:
         yield
     finally:
+        if manual:
+            document.calculate()
+            document.enableAutomaticCalculation(False)
         document.removeActionLock()
         document.UndoManager.unlock()
         document.IsChangeReadOnlyEnabled = changeable

@@ -105,7 +105,10 @@ Private Sub EnterAgain(ByVal cell As Object)
 End Sub
 
 Private Sub BindName(ByVal defined As Object)
-    If Bare(defined.RefersTo) <> defined.RefersTo Then defined.RefersTo = Bare(defined.RefersTo)
+    Dim written As String
+    written = defined.RefersTo
+    If Not XlrCallsUs(written) Then Exit Sub
+    If Bare(written) <> written Then defined.RefersTo = Bare(written)
 End Sub
 
 Private Function ShowsUnknownName(ByVal cell As Range) As Boolean

@@ -10,7 +10,7 @@ Public Function XlrIsOurs(ByVal word As String) As Boolean
         known = known & "{{ function.name }}|"
 {% endfor %}
     End If
-    XlrIsOurs = InStr(1, known, "|" & word & "|", vbTextCompare) > 0
+    XlrIsOurs = InStr(known, "|" & UCase$(word) & "|") > 0
 End Function
 
 Public Sub XlrRegisterHelp()

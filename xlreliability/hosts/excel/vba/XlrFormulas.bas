@@ -58,10 +58,24 @@ End Function
 
 Public Function XlrCallsUs(ByVal written As String) As Boolean
     Dim piece As Variant
-    If InStr(written, "(") = 0 Then Exit Function
+    If Not MayCallUs(written) Then Exit Function
     For Each piece In XlrPieces(written)
         If XlrBareCall(piece) <> "" Then XlrCallsUs = True
     Next piece
+End Function
+
+' A quick look at the word before each bracket, since every formula of every workbook comes here.
+Private Function MayCallUs(ByVal written As String) As Boolean
+    Dim bracket As Long, start As Long, ours As Boolean
+    bracket = InStr(written, "(")
+    Do While bracket > 0 And Not ours
+        For start = bracket To 2 Step -1
+            If Not Mid$(written, start - 1, 1) Like "[A-Za-z0-9_]" Then Exit For
+        Next start
+        ours = XlrIsOurs(Mid$(written, start, bracket - start))
+        bracket = InStr(bracket + 1, written, "(")
+    Loop
+    MayCallUs = ours
 End Function
 
 Public Sub XlrCalculate(ByVal cell As Range)
