@@ -52,6 +52,13 @@ def shorten(words: str, longest: int = _LONGEST_TEXT) -> str:
     return words if words.isprintable() else "\u00a0".join(map(printable, words.split("\u00a0")))
 
 
+def capitalised(words: str) -> str:
+    """With a capital, unless it starts with what may be a symbol."""
+    first = (words := words.strip()).partition(" ")[0].rstrip(",")
+    is_word = len(first) > 2 and first.isascii() and first.isalpha() and first.islower()
+    return words[0].upper() + words[1:] if is_word or first in ("a", "an", "to", "at", "in", "no") else words
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

@@ -18,7 +18,7 @@ from xlreliability.reports.reading.survey import Made, Survey
 from xlreliability.reports.sections.calculations import calculation_section
 from xlreliability.reports.sections.errors import error_section
 from xlreliability.reports.sections.interference import interference_section
-from xlreliability.reports.sections.quantities import quantity_sections
+from xlreliability.reports.sections.quantities import Role, quantity_sections
 from xlreliability.reports.sections.registers import register_section, spread_plots
 from xlreliability.reports.sections.verdict import verdicts, warnings, weakest_section
 from xlreliability.workbook.book import Book, Progress, no_progress
@@ -119,12 +119,14 @@ def _document(found: Findings, opening: list[Block]) -> Document:
     weakest = weakest_section(found)
     weakest.blocks += spread_plots(found)
     quantities = quantity_sections(found)
+    lists_parts = any(check.register for check in found.checks)
+    inputs_first: tuple[Role, ...] = ("Inputs", "Results")
     sections = [
         Section("Verdict", opening),
         weakest,
         interference_section(found),
-        quantities["Inputs"],
-        quantities["Results"],
+        # A register's inputs are its rows, and its totals matter more than the few others.
+        *(quantities[role] for role in (inputs_first[::-1] if lists_parts else inputs_first)),
         calculation_section(found),
         Section("The workbook's charts", [Plots(found.charts.plots)] if found.charts.plots else []),
         quantities["Published beside computed"],

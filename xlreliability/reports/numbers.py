@@ -13,6 +13,7 @@ _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|General', re.IGNORECASE)
 
 def plain(value: float, digits: int = 5) -> str:
     """A number to so many significant digits, or in full where that is hardly longer."""
+    value = float(f"{value:.14g}")  # a sum of shares may miss 100 % by rounding
     if float(f"{value:.{digits + 2}g}") == value:
         digits += 2
     words = format_value(value + 0.0, digits)

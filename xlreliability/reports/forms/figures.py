@@ -5,6 +5,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import matplotlib
@@ -15,7 +16,7 @@ from matplotlib.figure import Figure
 from xlreliability.reports.document import GREY, INK, NAVY, Axis, Plot, Series, shorten
 from xlreliability.reports.numbers import plain
 
-# In points. Two stand side by side on a page.
+# In points. Two stand side by side on a page; one that is alone is twice as wide.
 WIDTH, HEIGHT = 252, 176
 
 _COLOURS = ("#1F5FA8", "#D55E00", "#009E73", "#8E5BA6", "#1A1A1A", "#E6A800", "#56B4E9", "#999999")
@@ -47,14 +48,14 @@ _STYLE = {
 
 
 @contextmanager
-def figure_of(plot: Plot) -> Iterator[Figure]:
+def figure_of(plot: Plot, width: float) -> Iterator[Figure]:
     """Draw the figure inside this block, where the user's own matplotlib settings do not apply."""
     settings: Any = {key: v for key, v in matplotlib.rcParamsDefault.items() if key != "backend"} | _STYLE
     with matplotlib.rc_context(settings), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", UserWarning)  # missing glyphs, and axes with nothing on them
-        figure = Figure((WIDTH / 72, HEIGHT / 72), dpi=72, layout="constrained")
+        figure = Figure((width / 72, HEIGHT / 72), dpi=72, layout="constrained")
         axes = figure.add_subplot()
-        title = _wrapped(plot.title, 46, 2)
+        title = _wrapped(plot.title, _characters(figure, 5.2), 2)
         figure.suptitle(title, fontsize=8, fontweight="bold", color=NAVY, x=0.01, ha="left")
         if not any(math.isfinite(y) for series in plot.series for y in series.y):
             axes.set_axis_off()
@@ -67,7 +68,7 @@ def figure_of(plot: Plot) -> Iterator[Figure]:
 
 def _draw_on_axes(axes: Any, plot: Plot) -> list[tuple[Any, str]]:
     shown = plot.series[:_MOST_SERIES]
-    second = None
+    second: Any = None
     if any(series.secondary for series in shown):
         second = axes.twiny() if plot.sideways else axes.twinx()
     abreast = [series for series in shown if series.kind == "bars" and not series.stacked]
@@ -90,7 +91,7 @@ def _draw_on_axes(axes: Any, plot: Plot) -> list[tuple[Any, str]]:
             if not series.stacked:
                 x += (next(i for i, s in enumerate(abreast) if s is series) - (len(abreast) - 1) / 2) * width
             artist = (target.barh if plot.sideways else target.bar)(x, y, width, base, color=colour)
-            if series.labelled and len(y) * len(shown) <= 2 * _MOST_LABELS:
+            if series.labelled and len(y) * max(len(abreast), 1) <= _characters(axes.figure, 20):
                 labels = [_bar_label(value, plot.y) for value in y]
                 target.bar_label(
                     artist, labels, fontsize=6, label_type="center" if series.stacked else "edge"
@@ -101,7 +102,8 @@ def _draw_on_axes(axes: Any, plot: Plot) -> list[tuple[Any, str]]:
             fill = target.fill_betweenx if plot.sideways else target.fill_between
             artist = fill(x[kept], base[kept], (base + y)[kept], color=colour, alpha=0.75, linewidth=0)
         else:
-            artist = _draw_line(target, series, *((base + y, x) if plot.sideways else (x, base + y)), colour)
+            x, y = (base + y, x) if plot.sideways else (x, base + y)
+            artist = _draw_line(target, series, x, y, colour)
         entries += [(artist, series.name)] if series.name and len(shown) > 1 else []
 
     across, up = ("y", "x") if plot.sideways else ("x", "y")
@@ -142,8 +144,7 @@ def _thinned(x: Any, y: Any) -> Any:
 def _draw_pie(axes: Any, plot: Plot) -> list[tuple[Any, str]]:
     sizes = np.abs(np.nan_to_num(plot.series[0].y))
     if not sizes.any() or len(sizes) > _MOST_BARS:
-        plot.series[0].kind = "bars"
-        return _draw_on_axes(axes, plot)
+        return _draw_on_axes(axes, replace(plot, series=[replace(plot.series[0], kind="bars")]))
     wedges = axes.pie(sizes, colors=_COLOURS, startangle=90, counterclock=False)[0]
     shares = (
         f"{shorten(n, 20)}, {100 * s / sizes.sum():.3g} %"
@@ -154,13 +155,13 @@ def _draw_pie(axes: Any, plot: Plot) -> list[tuple[Any, str]]:
 
 def _set_axis(axes: Any, which: str, axis: Axis, categories: list[str] | None = None) -> None:
     drawn = getattr(axes, f"{which}axis")
-    drawn.set_label_text(_wrapped(axis.title, 50 if which == "x" else 30, 2))
+    drawn.set_label_text(_wrapped(axis.title, 50 if which == "x" else 34, 2))
     if categories:
         step = math.ceil(len(categories) / _MOST_LABELS)
         names = categories[::step]
-        room = max(52 // len(names), 4)
+        room = max(_characters(axes.figure, 4.8) // len(names), 4)
         slant = which == "x" and any(len(word) > room for name in names for word in name.split())
-        labels = [shorten(name, 20) if slant or which == "y" else _wrapped(name, room, 3) for name in names]
+        labels = [shorten(name, 22) if slant or which == "y" else _wrapped(name, room, 4) for name in names]
         look = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slant else {}
         drawn.set_ticks(range(0, len(categories), step), labels, **look)
     else:
@@ -199,7 +200,7 @@ def _add_legend(figure: Figure, entries: list[tuple[Any, str]]) -> None:
     if entries:
         artists, names = zip(*entries[:_MOST_LABELS], strict=True)
         labels = [shorten(name, 48) for name in names]
-        columns = max(58 // (max(map(len, labels)) + 5), 1)
+        columns = max(_characters(figure, 3.9) // (max(map(len, labels)) + 5), 1)
         options: dict[str, Any] = {"handlelength": 1.6, "columnspacing": 1.2, "borderpad": 0}
         legend = figure.legend(
             artists, ["x"] * len(labels), loc="outside lower center", ncols=columns, **options
@@ -207,6 +208,10 @@ def _add_legend(figure: Figure, entries: list[tuple[Any, str]]) -> None:
         # Set afterwards, as matplotlib would drop a name that starts with "_".
         for text, label in zip(legend.get_texts(), labels, strict=True):
             text.set_text(label)
+
+
+def _characters(figure: Figure, points_each: float) -> int:
+    return int(figure.get_figwidth() * 72 / points_each)
 
 
 def _wrapped(words: str, width: int, lines: int) -> str:

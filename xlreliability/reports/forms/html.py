@@ -27,10 +27,10 @@ def render(document: Document) -> bytes:
     )
 
 
-def _picture(plot: Plot) -> str:
-    from xlreliability.reports.forms.figures import figure_of
+def _picture(plot: Plot, alone: bool) -> str:
+    from xlreliability.reports.forms.figures import WIDTH, figure_of
 
     svg = io.BytesIO()
-    with figure_of(plot) as figure:
+    with figure_of(plot, WIDTH * (1 + alone)) as figure:
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()

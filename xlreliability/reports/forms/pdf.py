@@ -148,9 +148,9 @@ def _flowables(block: Block, room: float) -> list[Any]:
         case Plots(plots):
             caption = style(6.5, GREY, rightIndent=10, leftIndent=3)
             figures = [
-                [PlotFlowable(plot), platypus.Paragraph(markup(plot.caption), caption)] for plot in plots
+                [PlotFlowable(plot, len(plots) == 1), platypus.Paragraph(markup(plot.caption), caption)]
+                for plot in plots
             ]
             pairs = [[*figures[i : i + 2], ""][:2] for i in range(0, len(figures), 2)]
-            return [
-                platypus.Table([pair], [room / 2] * 2, style=_BARE + _TOP, spaceBefore=6) for pair in pairs
-            ]
+            widths = [room, 0] if len(plots) == 1 else [room / 2] * 2
+            return [platypus.Table([pair], widths, style=_BARE + _TOP, spaceBefore=6) for pair in pairs]

@@ -13,25 +13,25 @@ from xlreliability.reports.forms.pdf_text import BOLD, REGULAR, legible
 
 
 class PlotFlowable(Flowable):
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: Plot, alone: bool) -> None:
         super().__init__()
-        self.plot, self.width, self.height = plot, WIDTH, HEIGHT
+        self.plot, self.width, self.height = plot, WIDTH * (1 + alone), HEIGHT
 
     def draw(self) -> None:
-        with figure_of(self.plot) as figure:
-            figure.draw(_Renderer(self.canv))
+        with figure_of(self.plot, self.width) as figure:
+            figure.draw(_Renderer(self.canv, self.width))
 
 
 class _Renderer(RendererBase):
-    def __init__(self, canvas: Any) -> None:
+    def __init__(self, canvas: Any, width: float) -> None:
         super().__init__()
-        self._canvas = canvas
+        self._canvas, self._width = canvas, width
 
     def flipy(self) -> bool:
         return False
 
     def get_canvas_width_height(self) -> tuple[float, float]:
-        return WIDTH, HEIGHT
+        return self._width, HEIGHT
 
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> tuple[float, float, float]:
         font, size = _font(prop)
@@ -66,7 +66,7 @@ class _Renderer(RendererBase):
             canvas.clipPath(window, stroke=0)
         outline, is_empty = canvas.beginPath(), True
         # Cutting a line to the figure keeps far-off points from giving numbers too large for a PDF.
-        clip = (-5, -5, WIDTH + 5, HEIGHT + 5) if rgbFace is None else None
+        clip = (-5, -5, self._width + 5, HEIGHT + 5) if rgbFace is None else None
         for points, code in path.iter_segments(transform, clip=clip, curves=True):
             points = points.clip(-30_000, 30_000)
             if code == Path.MOVETO or is_empty:

@@ -8,7 +8,7 @@ from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from xlreliability.reports.document import INK, NAVY, RULE, TONES, Table, Text
 from xlreliability.reports.forms.pdf_text import REGULAR, legible, markup, style, width_of
 
-_PADDING = 3.5
+_PADDING = 4
 # A longer word is broken, and a column of prose is never narrower than this.
 _WIDEST_WORD, _NARROWEST_PROSE = 150, 62
 
@@ -46,10 +46,11 @@ def _spelling(cell: Text, underscore: str = "_") -> str:
 
 
 def _share(room: float, widths: list[tuple[float, float]]) -> list[float]:
-    """Fill the room. Where it is short, the columns that wrap least are satisfied first."""
+    """Fill the room, unless the columns are very few. Where it is short, the columns that wrap least are satisfied first."""
     wanted = sum(most for _, most in widths)
     if wanted <= room:
-        return [most * room / wanted for _, most in widths]
+        stretch = room / wanted if len(widths) > 3 else min(room / wanted, 2.5)
+        return [most * stretch for _, most in widths]
     shares = [least for least, _ in widths]
     spare = room - sum(shares)
     if spare < 0:
@@ -100,7 +101,7 @@ def _flowable(table: Table, columns: list[int], widths: list[float], size: float
         table
     )
     return platypus.LongTable(
-        data, widths, style=commands, repeatRows=1, splitInRow=0, spaceBefore=3, spaceAfter=5
+        data, widths, style=commands, repeatRows=1, hAlign="LEFT", spaceBefore=3, spaceAfter=5
     )
 
 

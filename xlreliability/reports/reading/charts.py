@@ -11,6 +11,7 @@ from xlreliability.errors import InputError
 from xlreliability.reports.document import Axis, Plot, Series
 from xlreliability.reports.numbers import is_percent
 from xlreliability.reports.reading.formulas import Cells
+from xlreliability.reports.reading.layout import SPARE
 from xlreliability.reports.reading.survey import Survey
 from xlreliability.workbook.formula.tree import ArrayScope, Node, Operation, Reference
 from xlreliability.workbook.inputs import Place
@@ -83,6 +84,7 @@ class Charts:
                 _to_shares(added)
                 plot.y.percent = True
             plot.series += added
+        _drop_spare_categories(plot)
         if not title and len(plot.series) == 1:
             plot.title = plot.series[0].name
         hidden = {_setting(entry, "idx") for entry in root.iterfind(".//{*}legendEntry[{*}delete]")}
@@ -196,6 +198,18 @@ def _union(node: Node) -> list[Reference]:
         parts = list(map(_union, node.args))
         return [reference for part in parts for reference in part] if all(parts) else []
     return [node] if isinstance(node, Reference) else []
+
+
+def _drop_spare_categories(plot: Plot) -> None:
+    names = plot.categories or []
+    while len(names) > 1 and names[-1] in ("", SPARE):
+        if any(
+            y and not math.isnan(y) for series in plot.series for y in series.y[len(names) - 1 : len(names)]
+        ):
+            break
+        names.pop()
+    for series in plot.series if names else ():
+        series.x, series.y = series.x[: len(names)], series.y[: len(names)]
 
 
 def _to_shares(stack: list[Series]) -> None:

@@ -11,6 +11,7 @@ from scipy import special
 from xlreliability import cells
 from xlreliability.arguments import as_rows, is_blank, read_number
 from xlreliability.errors import CellError
+from xlreliability.reports.document import capitalised
 from xlreliability.reports.reading.formulas import Cells
 from xlreliability.reports.reading.labels import Labels
 from xlreliability.reports.reading.layout import Grid, folded
@@ -43,6 +44,7 @@ class Check:
     function: str
     args: tuple[Any, ...]
     register: Grid | None
+    states_survival: bool
     pf: float = math.nan
     target: float | None = None
 
@@ -53,7 +55,7 @@ class Check:
 
 def find_checks(survey: Survey, labels: Labels, plotted: Cells) -> list[Check]:
     """The checks, with those of unknown PF last. The points of a chart's curve are none."""
-    named = _named_sources(survey) if survey.verdict_cells else None
+    named = _named_sources(survey) if survey.like_template and survey.verdict_cells else None
     sweeps = {grid for grid in survey.registers if not labels.name_columns(grid)}
     checks: dict[Any, Check] = {}
     known: dict[Check, Made] = {}
@@ -70,12 +72,20 @@ def find_checks(survey: Survey, labels: Labels, plotted: Cells) -> list[Check]:
                 key = row, _EXACT[made.name], args
                 if (check := checks.get(key)) is None:
                     shown_at = named[cell] if named and not register and cell in named else cell
-                    check = checks[key] = Check(shown_at, place, _EXACT[made.name], made.args, register)
+                    check = checks[key] = Check(
+                        shown_at, place, _EXACT[made.name], made.args, register, made.name[:2] == "P_"
+                    )
                 if made.name == check.function:
                     known[check] = made
     found = list(checks.values())
     _work_out(found, known)
     _set_targets(found, survey)
+    # One check is often worked out twice: as P by one function, and as PF by another.
+    distinct = {
+        check if check.register else (check.place.sheet, check_name(check, labels), f"{check.pf:.9e}"): check
+        for check in reversed(found)
+    }
+    found = list(distinct.values())[::-1]
     return sorted(found, key=lambda check: (math.isnan(check.pf), -check.pf if check.pf > 0 else 0))
 
 
@@ -85,7 +95,9 @@ def check_name(check: Check, labels: Labels) -> str:
         return name or f"Row {check.place.row}"
     name = _GENERIC_WORDS.sub("", labels.on_sheet(check.place).meaning).strip()
     name = re.sub(r"^\((.*)\)$", r"\1", name)
-    return name[:1].upper() + name[1:] if name[:1].isascii() and name else name or check.place.sheet
+    if check.states_survival:
+        name = name.removeprefix("Probability of ")
+    return capitalised(name) or check.place.sheet
 
 
 def _in_series(survey: Survey, place: Place) -> bool:
@@ -95,7 +107,7 @@ def _in_series(survey: Survey, place: Place) -> bool:
 def _named_sources(survey: Survey) -> dict[Place, Place]:
     """Each named cell, by itself and by the cells whose value it only passes on.
 
-    A workbook with verdicts of its own names what counts; its other calls are what-ifs.
+    A template names what counts; its other calls are what-ifs.
     """
     sources = {}
     for place in sorted(survey.names, key=survey.position, reverse=True):

@@ -11,6 +11,7 @@ from xlreliability.workbook.evaluation import Problem
 from xlreliability.workbook.formula.tree import Literal
 from xlreliability.workbook.inputs import Place
 
+_FURTHEST_ROW = 500
 _CAUSES = {
     "#DIV/0!": "its formula divides by zero",
     "#REF!": "its formula refers to a cell that was deleted",
@@ -61,7 +62,7 @@ def _hidden_failures(survey: Survey) -> list[tuple[Place, Problem]]:
             place,
             Problem(*place, "failed", made.result, f"{made.result.message}; the formula hides this error"),
         )
-        for place, calls in ({} if survey.verdict_cells else survey.calls).items()
+        for place, calls in ({} if survey.like_template else survey.calls).items()
         for made in calls
         if type(made.result) is CellError and made.name.startswith(("P_", "PF_"))
     ]
@@ -72,9 +73,12 @@ def _cause(survey: Survey, place: Place, error: CellError) -> str:
     if not run:
         return "the cell holds this error in place of a value"
     for reference in survey.formulas.references(survey.formulas.tree(run)):
-        source = survey.formulas.cell(reference, place.row)
-        if source and survey.value(source) == error:
-            return f"follows from the error in {source}"
+        top, left, bottom, right = reference.at(place.row)
+        columns = survey.layouts[reference.sheet].columns
+        for column in (column for column in columns if left <= column <= right):
+            rows = range(top, min(bottom, top + _FURTHEST_ROW) + 1)
+            if row := next((row for row in rows if columns[column].get(row) == error), None):
+                return f"follows from the error in {Place(reference.sheet, row, column)}"
     return _refusal(survey, place) or _CAUSES.get(error.code, "its formula gives this error")
 
 

@@ -38,10 +38,14 @@ class Cells:
     """A set of cells, which may hold whole columns."""
 
     def __init__(self) -> None:
+        # Those that were added one by one, and not as part of a range.
+        self.lone: set[tuple[str, int, int]] = set()
         self._single: set[tuple[str, int, int]] = set()
         self._areas: dict[str, set[Area]] = defaultdict(set)
 
     def add(self, sheet: str, area: Area) -> None:
+        if area.height == area.width == 1:
+            self.lone.add((sheet, area.top, area.left))
         if area.height * area.width <= 100:
             rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
             self._single.update((sheet, row, column) for row in rows for column in columns)

@@ -83,7 +83,7 @@ class Labels:
         calls = [call for call in formulas.our_calls(run) if call.name.endswith(function)] if run else []
         return {
             parameter.name: self._unit(cell)
-            for call in calls[:1]
+            for call in (calls if len(calls) == 1 else ())  # of several, there is no telling which is meant
             for parameter, node in zip(FUNCTIONS[call.name].parameters, call.args, strict=False)
             if (cell := formulas.cell(node, place.row))
         }

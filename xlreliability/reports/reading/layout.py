@@ -13,6 +13,8 @@ from xlreliability.reports.reading.looks import SheetLooks
 from xlreliability.workbook.addresses import Area
 from xlreliability.workbook.recalculation import Recalculation
 
+# What a template shows in a row or column that is not in use.
+SPARE = "–"
 # A list goes on after so many rows that are empty or hold only a subheading.
 _LONGEST_GAP = 3
 
@@ -88,7 +90,7 @@ class Layout:
         shown = {
             column: words
             for column, words in headers.items()
-            if column not in self.looks.hidden_columns
+            if column not in self.looks.hidden_columns and words != SPARE
             if not self.words(area.top - 2, column).startswith("Working:")
         }
         rows = sorted(row for row in used if area.top <= row <= area.bottom)
@@ -121,9 +123,13 @@ class Layout:
         for row, (words, bold) in lines.items():
             position = bisect_right(tops, row)
             following = self.grids[position] if position < len(tops) else None
-            if row == first_row and (bold or len(words) > 20):
+            if row == first_row and (bold or not self._cells(row + 1) or len(words) > 20):
                 self.title = words
-            elif following and bold and following.area.top - row <= 4:
+            elif following and bold and following.area.top - row <= 8:
+                if following.heading:  # it headed only text
+                    earlier = self.grids[position - 1].closing_remarks if position else self.remarks
+                    earlier.append(" ".join([f"{following.heading}:", *following.remarks]))
+                    following.remarks = []
                 following.heading = words
             elif following and following.heading:
                 following.remarks.append(words)
@@ -142,7 +148,8 @@ class Layout:
             ({c: str(value).strip() for c, value in stretch.items()}, right)
             for stretch, right in runs
             if len(stretch) > 1 and all(isinstance(value, str) for value in stretch.values())
-            if self._is_bold(row, stretch) or not any((self.name, row, c) in self._inputs for c in stretch)
+            if self._is_bold(row, stretch)
+            or not any((self.name, row, c) in self._inputs.lone for c in stretch)
         ]
 
     def _is_bold(self, row: int, cells: dict[int, Cell]) -> bool:
@@ -170,13 +177,17 @@ class Layout:
             is_text = all(type(value) is str for value in cells.values())
             if is_text and len(cells) > 1 and (self._is_bold(row, cells) or cells.get(left) == "Symbol"):
                 break
-            is_line = is_text and (not cells or list(cells) == [left])
+            is_line = not cells or (is_text and list(cells) == [left] and self._stands_alone(row, left))
             if not is_line:
                 if row > last + 1 and not self._goes_on(last, row, left, right):
                     break
                 last = row
             row += 1
         return last
+
+    def _stands_alone(self, row: int, column: int) -> bool:
+        """Whether a lone text is a heading or a remark, and not the label of a spare row."""
+        return self.looks.at(row, column).bold or len(self.words(row, column)) > 25
 
     def _goes_on(self, last: int, row: int, left: int, right: int) -> bool:
         """Whether a row after a gap has the formulas of the row before it."""

@@ -79,11 +79,10 @@ class Survey:
         return self.layouts[place.sheet].grid_at(place.row, place.column)
 
     def is_input(self, place: Place) -> bool:
-        return (
-            (place in self.names or place in self.precedents)
-            and self.value(place) is not None
-            and not self.formulas.at(*place)
-        )
+        """Whether it is a constant that is named or is read. Text within a range is mostly labels."""
+        value = self.value(place)
+        read = self.precedents.lone if isinstance(value, str) else self.precedents
+        return value is not None and (place in self.names or place in read) and not self.formulas.at(*place)
 
     @cached_property
     def verdict_cells(self) -> list[Place]:
@@ -93,6 +92,21 @@ class Survey:
     @cached_property
     def like_template(self) -> bool:
         return any(grid.has_symbols for layout in self.layouts.values() for grid in layout.grids)
+
+    @cached_property
+    def sheets_with_results(self) -> set[str]:
+        """Those that call our functions or hold a named result, and those that read from them."""
+        sheets = {run.sheet for run in self._our_runs} | {p.sheet for p in self.names if self.formulas.at(*p)}
+        return sheets | {
+            sheet.name
+            for sheet in self.book.sheets
+            if sheet.name not in sheets
+            if any(
+                r.sheet in sheets
+                for run in sheet.runs
+                for r in self.formulas.references(self.formulas.tree(run))
+            )
+        }
 
     def is_working(self, sheet: str) -> bool:
         return self.like_template and sheet in _WORKING_SHEETS

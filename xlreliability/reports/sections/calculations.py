@@ -130,10 +130,13 @@ def _call_spans(found: Findings, place: Place, made: Made, long_arguments: dict[
 def _argument(arg: Any) -> str:
     if not isinstance(arg, list):
         return _item(arg) if not isinstance(arg, str) else f'"{shorten(arg, 400)}"'
+    size = f"{len(arg):,} by {len(arg[0]):,} cells"
+    if min(len(arg), len(arg[0])) > 6:
+        return f"a range of {size}"
     rows = [" ".join(_item(cell) for cell in row if not is_blank(cell)) for row in arg[:200]]
     listed = "; ".join(filter(None, rows))
     if len(listed) > 500 or len(arg) > len(rows):
-        return f"{{{shorten(listed, 300)}}} ({len(arg):,} by {len(arg[0]):,} cells)"
+        return f"{{{shorten(listed, 300)}}} ({size})"
     return f"{{{listed}}}"
 
 

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 
-from xlreliability.errors import CellError
 from xlreliability.reports.document import (
     Block,
     Heading,
@@ -16,12 +15,13 @@ from xlreliability.reports.document import (
     text,
 )
 from xlreliability.reports.reading.findings import Findings
+from xlreliability.reports.reading.survey import tone_of
 from xlreliability.workbook.addresses import cell_name, quote_sheet
 from xlreliability.workbook.dependencies import runs_of
 from xlreliability.workbook.evaluation import Problem
 from xlreliability.workbook.inputs import Place
 
-_MOST_SINGLY = 100
+_MOST_SINGLY = 60
 _MOST_KINDS = 40
 _MOST_STRETCHES = 60
 # What differs between faults of one kind: the value that is quoted, and the cell that is named.
@@ -54,7 +54,7 @@ def _row(found: Findings, problem: Problem) -> list[Text]:
     place = Place(problem.sheet, problem.row, problem.column)
     register = found.survey.register_at(place)
     meaning = found.labels.row_name(register, place.row) if register else found.labels.on_sheet(place).meaning
-    shows = problem.value.code if isinstance(problem.value, CellError) else problem.kind
+    shows = str(problem.value) if tone_of(problem.value) else problem.kind
     return [muted(problem.address), text(meaning), text(shows, tone="doubt"), text(problem.cause)]
 
 

@@ -41,14 +41,14 @@ def quantity_sections(found: Findings) -> dict[Role, Section]:
 def _sheet_blocks(found: Findings, layout: Layout) -> dict[Role, list[Block]]:
     survey = found.survey
     blocks: dict[Role, list[Block]] = defaultdict(list)
-    has_calls = any(run.sheet == layout.name for run in survey.done.our_runs)
+    has_results = layout.name in survey.sheets_with_results
     listed: set[tuple[int, Grid | None]] = set()
     for grid in layout.grids:
         if grid in survey.registers or (survey.registers and grid.heading.startswith("The weakest")):
             continue
         roles = _rows_by_role(found, grid)
         for role, rows in roles.items():
-            if role != "Results" or has_calls or survey.like_template:
+            if role != "Results" or has_results or survey.like_template:
                 closing = grid.closing_remarks if role == list(roles)[-1] else []
                 blocks[role] += [Heading(grid.heading, minor=True)] if grid.heading not in ("", role) else []
                 blocks[role] += [
@@ -66,7 +66,7 @@ def _sheet_blocks(found: Findings, layout: Layout) -> dict[Role, list[Block]]:
                 inputs.append(place)
         elif not home and survey.formulas.at(*place) and place not in survey.verdict_cells:
             wanted = place in survey.names or place in survey.calls
-            if wanted or (not survey.like_template and (has_calls or place in survey.precedents)):
+            if wanted or (not survey.like_template and (has_results or place in survey.precedents)):
                 results.append(place)
     blocks["Inputs"][:0] = _loose_blocks(found, inputs)
     blocks["Results"][:0] = _loose_blocks(found, results)
@@ -94,7 +94,8 @@ def _rows_by_role(found: Findings, grid: Grid) -> dict[Role, list[int]]:
         ):
             role = "Results"
         roles[role].append(row)
-    return roles
+    is_one_piece = survey.like_template and not grid.has_symbols
+    return {"Inputs": grid.rows} if is_one_piece and "Inputs" in roles else roles
 
 
 def _is_input_row(found: Findings, places: list[Place]) -> bool:

@@ -1,7 +1,6 @@
 """Registers: each summed up, and its weakest rows in full."""
 
 import math
-from collections import Counter
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from xlreliability.reports.document import (
 from xlreliability.reports.reading.findings import Findings
 from xlreliability.reports.reading.layout import Grid
 from xlreliability.reports.reading.survey import tone_of
-from xlreliability.reports.sections.tables import MOST_ROWS, grid_table, worst_first
+from xlreliability.reports.sections.tables import MOST_ROWS, grid_table, tally, worst_first
 
 _MOST_LISTED = 200
 _WIDE_FROM = 10
@@ -31,7 +30,8 @@ _BAND_STARTS = [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1]
 def register_section(found: Findings) -> Section:
     grids = [grid for grid in found.survey.registers if grid.rows]
     blocks = [block for grid in grids for block in _register_blocks(found, grid)]
-    return Section("Registers", blocks, wide=any(len(grid.headers) >= _WIDE_FROM for grid in grids))
+    title = "Registers" if any(map(found.labels.name_columns, grids)) else "Tables"
+    return Section(title, blocks, wide=any(len(grid.headers) >= _WIDE_FROM for grid in grids))
 
 
 def spread_plots(found: Findings) -> list[Block]:
@@ -54,38 +54,33 @@ def spread_plots(found: Findings) -> list[Block]:
 
 
 def _register_blocks(found: Findings, grid: Grid) -> list[Block]:
-    survey, layout = found.survey, found.survey.layouts[grid.sheet]
     bad = {p.row for p in found.faults if p.sheet == grid.sheet and grid.area.contains(p.row, p.column)}
-    summary = f"{counted(len(grid.rows), 'row')}"
-    verdicts = layout.columns.get(grid.column("verdict") or 0, {})
-    counts = Counter(str(verdicts[row]) for row in grid.rows if row in verdicts)
-    if 0 < len(counts) <= 8:
-        summary += ": " + ", ".join(f"{count:,} {verdict}" for verdict, count in counts.most_common())
-    elif bad:
-        summary += f", {len(bad):,} of them with an error or in doubt"
-    rows = grid.rows
+    sentences, rows = [tally(found.survey, grid, grid.rows)], grid.rows
     if len(rows) > MOST_ROWS:
-        # The checks come weakest first, so a row keeps its greatest PF.
-        pf = {
-            c.place.row: c.pf for c in reversed(found.checks) if c.register is grid and not math.isnan(c.pf)
-        }
-        rows = worst_first(survey, grid, [row for row in rows if row not in bad], pf)
-        failing = {row for row in rows if tone_of(verdicts.get(row)) == "fail"}
-        failing |= {
-            c.place.row for c in found.checks if c.register is grid and c.target and c.pf > 1 - c.target
-        }
-        rows.sort(key=lambda row: row not in failing)
-        rows = rows[: min(max(len(failing), MOST_ROWS), _MOST_LISTED)]
-        if failing:
-            which = "all" if len(failing) <= len(rows) else f"the {len(rows):,} weakest of the"
-            summary += f". Listed here: {which} {len(failing):,} that fail"
-            summary += ", then the weakest of the others" if len(failing) < len(rows) else ""
-        else:
-            summary += f". Listed here: the {len(rows):,} {'weakest' if pf or verdicts else 'first'}"
-        summary += ". The workbook has the rest" + (", and Errors and doubts the bad rows" if bad else "")
+        rows, which = _rows_to_list(found, grid, [row for row in rows if row not in bad])
+        sentences += [f"Listed here: {which}"] if rows else []
+    if bad:
+        sentences.append(f"See Errors and doubts for {counted(len(bad), 'bad row')}")
     heading = Heading(f"Sheet {grid.sheet}" + (f": {grid.heading}" if grid.heading else ""))
-    key = [Paragraph(_key(found, grid))] if _key(found, grid) else []
-    return [heading, Paragraph(summary + "."), *key, *grid_table(survey, grid, rows, numbered=True)]
+    paragraphs = [Paragraph(words + ".") for words in (". ".join(sentences), _key(found, grid)) if words]
+    return [heading, *paragraphs, *grid_table(found.survey, grid, rows, numbered=True)]
+
+
+def _rows_to_list(found: Findings, grid: Grid, rows: list[int]) -> tuple[list[int], str]:
+    """Of a long register, those that fail and then the weakest, with the words that say so."""
+    verdicts = found.survey.layouts[grid.sheet].columns.get(grid.column("verdict") or 0, {})
+    checks = [check for check in found.checks if check.register is grid and not math.isnan(check.pf)]
+    failing = {row for row in rows if tone_of(verdicts.get(row)) == "fail"}
+    failing |= {check.place.row for check in checks if check.target and not check.meets_target} & set(rows)
+    # The checks come weakest first, so a row keeps its greatest PF.
+    rows = worst_first(found.survey, grid, rows, {check.place.row: check.pf for check in reversed(checks)})
+    rows = sorted(rows, key=lambda row: row not in failing)[: min(max(len(failing), MOST_ROWS), _MOST_LISTED)]
+    if not failing:
+        return rows, f"the {len(rows)} {'weakest' if checks or verdicts else 'first'}"
+    if len(failing) > len(rows):
+        return rows, f"the {len(rows)} weakest of the {len(failing):,} that fail"
+    others = ", then the weakest of the others" if len(failing) < len(rows) else ""
+    return rows, f"every row that fails ({len(failing)}){others}"
 
 
 def _key(found: Findings, grid: Grid) -> str:

@@ -1,15 +1,16 @@
 """A sheet's table as a table of the report. Of a long one, the rows that matter most."""
 
+from collections import Counter
 from collections.abc import Mapping
 
-from xlreliability.reports.document import Block, Paragraph, Table, Text, muted, text
-from xlreliability.reports.reading.layout import Grid
+from xlreliability.reports.document import Block, Paragraph, Table, Text, counted, muted, text
+from xlreliability.reports.reading.layout import SPARE, Grid
 from xlreliability.reports.reading.survey import Survey, tone_of
 from xlreliability.workbook.inputs import Place
 
 MOST_ROWS = 40
 _MOST_COLUMNS = 60
-_WORST_FIRST = {"doubt": 0, "fail": 1, "": 2, "pass": 2}
+_WORST_FIRST = {"fail": 0, "doubt": 1, "": 2, "pass": 2}
 _ASIDES = ("Source", "Note", "Name")
 
 
@@ -18,21 +19,31 @@ def grid_blocks(survey: Survey, grid: Grid, rows: list[int]) -> list[Block]:
         return grid_table(survey, grid, rows)
     judged = grid.column("verdict")
     shown = (worst_first(survey, grid, rows) if judged else rows)[:MOST_ROWS]
-    which = f"The {len(shown)} worst" if judged else f"The first {len(shown)}"
-    return [*grid_table(survey, grid, shown), Paragraph(f"{which} of {len(rows):,} rows.")]
+    listed = f"{tally(survey, grid, rows)}. Listed here: the {len(shown)} {'worst' if judged else 'first'}."
+    return [Paragraph(listed), *grid_table(survey, grid, shown)]
+
+
+def tally(survey: Survey, grid: Grid, rows: list[int]) -> str:
+    """How many rows there are, and how many have each verdict."""
+    verdicts = survey.layouts[grid.sheet].columns.get(grid.column("verdict") or 0, {})
+    counts = Counter(str(verdicts[row]).partition(":")[0] for row in rows if row in verdicts)
+    each = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.most_common())
+    return counted(len(rows), "row") + (f": {each}" if 0 < len(counts) <= 8 else "")
 
 
 def worst_first(
     survey: Survey, grid: Grid, rows: list[int], pf: Mapping[int, object] | None = None
 ) -> list[int]:
-    """By the column `verdict`, then by PF, or by KHBETA for gears."""
+    """By verdict, by a machine's count of failing parts, then by PF or a gear's KHBETA."""
     columns = survey.layouts[grid.sheet].columns
     verdicts = columns.get(grid.column("verdict") or 0, {})
     weakness = pf or columns.get(grid.column("pf", "khbeta") or 0, {})
 
-    def rank(row: int) -> tuple[int, float]:
-        value = weakness.get(row)
-        return _WORST_FIRST[tone_of(verdicts.get(row))], -value if type(value) is float else 0
+    failing = columns.get(grid.column("failing") or 0, {})
+
+    def rank(row: int) -> tuple[float, ...]:
+        figures = (failing.get(row), weakness.get(row))
+        return _WORST_FIRST[tone_of(verdicts.get(row))], *(-x if type(x) is float else 0 for x in figures)
 
     return sorted(rows, key=rank)
 
@@ -43,8 +54,8 @@ def grid_table(survey: Survey, grid: Grid, rows: list[int], numbered: bool = Fal
     body: list[list[Text]] = []
     for row in rows:
         cells = [survey.shown(Place(grid.sheet, row, column)) for column, _ in columns]
-        cells = [text("") if str(cell) == "–" else cell for cell in cells]
-        if any(map(str, cells[1:])):  # else a spare row, which has at most its number
+        cells = [text("") if str(cell) == SPARE else cell for cell in cells]
+        if any(map(str, cells[1:] or cells)):  # else a spare row, which has at most its label
             cells = [
                 muted(str(cell)) if grid.has_symbols and header in _ASIDES else cell
                 for cell, (_, header) in zip(cells, columns, strict=True)

@@ -14,6 +14,7 @@ from xlreliability.reports.document import (
     Table,
     Text,
     Verdict,
+    capitalised,
     counted,
     muted,
     number,
@@ -47,7 +48,7 @@ def warnings(found: Findings) -> list[Verdict]:
         if words.startswith("Warning")
     ]
     lines += [str(survey.value(p) or "") for p, name in survey.names.items() if name == "example_note"]
-    return [Verdict("", _sentence(words.removeprefix("Warning:")), "NOTE") for words in lines if words]
+    return [Verdict("", capitalised(words.removeprefix("Warning:")), "NOTE") for words in lines if words]
 
 
 def weakest_section(found: Findings) -> Section:
@@ -67,15 +68,16 @@ def weakest_section(found: Findings) -> Section:
         )
     headers = ["Part" if of_parts else "Check", "P", "PF", "Index β", "Target of P", "Verdict", "Cell"]
     blocks: list[Block] = [Table.of(headers, rows)] if rows else []
-    if len(checks) > len(shown) and rows:
-        blocks.append(
-            Paragraph(f"These have the greatest PF of {len(checks) - len(unknown):,} with a result.")
-        )
+    if len(checks) - len(unknown) > _WEAKEST:
+        blocks.append(Paragraph(f"The weakest of {len(checks) - len(unknown):,} that have a result."))
     if bad := sum(
         bool(survey.register_at(Place(p.sheet, p.row, p.column))) for p in found.faults if of_parts
     ):
         words = "Rows with bad inputs are not ranked, and any of them may be weaker still"
         blocks.append(Paragraph(f"{words}: Errors and doubts lists {counted(bad, 'such row')}."))
+    one_fails = any(check.target and not check.meets_target for check in shown)
+    if one_fails and all(verdict.tone == "pass" for verdict in verdicts(found)):
+        blocks.append(Paragraph("The verdict is the workbook's own: it does not rest on every one of these."))
     if rows:
         blocks.append(Paragraph("P is the probability of no failure, PF that of failure, and β = −Φ⁻¹(PF)."))
     return Section("Weakest parts" if of_parts else "Checks, weakest first", blocks)
@@ -107,7 +109,7 @@ def _stated(survey: Survey, place: Place) -> Verdict | None:
     words, tone = str(survey.shown(place)), tone_of(value)
     if words.upper().startswith(VERDICT_WORDS.get(tone, "\0")):
         words = words.partition(":")[2].strip() or f"The verdict in {place}."
-    return Verdict(tone, _sentence(words))
+    return Verdict(tone, capitalised(words))
 
 
 def _inferred(found: Findings) -> Verdict:
@@ -134,9 +136,3 @@ def _described(found: Findings, check: Check) -> str:
     p = _survival(check)
     target = f" against a target of {numbers.plain(check.target, 12)}" if check.target else ""
     return f"{check_name(check, found.labels)}, with P {p if p[0] in '<>' else '= ' + p}{target}"
-
-
-def _sentence(words: str) -> str:
-    """With a capital, unless it starts with what may be a symbol."""
-    first = (words := words.strip()).partition(" ")[0].rstrip(",")
-    return words[0].upper() + words[1:] if len(first) > 1 and first.isascii() and first.islower() else words
