@@ -7,7 +7,7 @@ from scipy import stats
 
 from tests.templates.opened import Opened, is_error
 
-FIRST_VARIABLE = 21
+FIRST_VARIABLE = 22
 
 
 def problem(expression, variables, **inputs):
@@ -17,7 +17,7 @@ def problem(expression, variables, **inputs):
         for row in range(12)
         for column, value in zip("ACDE", variables.get(row, [None] * 4), strict=True)
     }
-    example = {"Correlations!C8": None, "design_variable": None}
+    example = {"design_variable": None}
     return Opened("limit_state", expression=expression, **(cells | example | inputs))
 
 
@@ -28,8 +28,7 @@ def test_the_example_against_quadrature():
     u1, u2, u3 = np.meshgrid(u, u, u, indexing="ij")
     scale = 200 * math.sqrt(6) / math.pi
     M = stats.gumbel_r.isf(stats.norm.sf(u1), 1200 - np.euler_gamma * scale, scale)
-    rho = 0.3 * 1.031  # Liu and Der Kiureghian's factor for a normal and a Gumbel variable
-    T = 900 + 120 * (rho * u1 + math.sqrt(1 - rho**2) * u2)
+    T = 900 + 120 * u2
     stress = np.sqrt(4 * M**2 + 3 * T**2) * 16000 / (math.pi * (39.5 + 0.1 * u3) ** 3)
     s = math.sqrt(math.log1p((30 / 420) ** 2))
     yields = stats.lognorm.cdf(stress, s, scale=420 * math.exp(-s * s / 2))
@@ -50,6 +49,7 @@ def test_your_own_problem_with_a_gap_and_a_correlation():
         assert book.row("Methods", method)[1] == approx(stats.norm.sf(156 / sd), rel=0.15)
     assert book["mean_needed"] == approx(257 + sd * stats.norm.ppf(0.9999), rel=0.005)
     assert book["verdict"].startswith("FAIL")
+    assert book.row("Problem", "Pairs of variables that are correlated") == [1]
     assert book.chart("Shares")[0][1][0] == approx(56 * (56 - 39.4 / 2) / sd**2)
 
 

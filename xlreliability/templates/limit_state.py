@@ -31,7 +31,6 @@ _EXAMPLE = (
     ("T", "Torque", 900, 120, "normal", "N·m"),
     ("d", "Diameter of the shaft", 39.5, 0.1, "normal", "mm"),
 )
-_CORRELATIONS = {(3, 2): 0.3}
 _ROWS = range(1, 13)
 _METHODS = {
     "auto": "Searches for every failure region, then samples. The verdict uses it",
@@ -63,6 +62,7 @@ def _problem(book: Book) -> Sheet:
     )
     sheet.gap()
     sheet.verdict("verdict", *against_target("the part", "PF_auto"), unsure=too_close("PF_auto", "PF_error"))
+    pairs = f'(COUNTIF(correlations,">0")+COUNTIF(correlations,"<0")-{len(_ROWS)})/2'
     auto = f'{_PROBLEM},"auto",correlations'
     sheet.quantities(
         "Results",
@@ -70,6 +70,7 @@ def _problem(book: Book) -> Sheet:
         Row("PF", "Probability of failure", Result("PF_auto", f"PF_LIMIT_STATE({auto})", PF_FORMAT)),
         Row("", "Standard error of that PF", Result("PF_error", f"PF_LIMIT_STATE_ERROR({auto})", "0.0E+00")),
         Row("g", "The expression at the means", Formula(f"PROPAGATE_MEAN({_PROBLEM})")),
+        Row("", "Pairs of variables that are correlated", Formula(pairs), "", "From the sheet Correlations"),
     )
     expression = Input("expression", _EXPRESSION, Text(), WORDS)
     sheet.quantities(
@@ -143,7 +144,7 @@ def _correlations(book: Book) -> None:
         sheet.put(sheet.row + row, 0, label, "text")
         sheet.put(sheet.row + row, row, 1)
         for column in range(1, row):
-            sheet.put(sheet.row + row, column, Input("", _CORRELATIONS.get((row, column)), allowed))
+            sheet.put(sheet.row + row, column, Input("", None, allowed))
             sheet.mark(f"pair.{row}.{column}", sheet.row + row, column)
     sheet.row += len(_ROWS) + 1
 
