@@ -16,6 +16,7 @@ __version__ = "0.1.0"
 _WORKBOOK_TASKS = {
     "recalc": "xlreliability.workbook.recalculation",
     "fill": "xlreliability.filling",
+    "report": "xlreliability.reports",
 }
 
 methods.declare_all()

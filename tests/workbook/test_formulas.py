@@ -253,3 +253,28 @@ def test_a_blank_from_a_lookup_is_not_taken_for_zero():
         unsaved(DATA | {"E1": "=RANGE_MEAN(VLOOKUP(2,A1:D4,4,0),9)", "E2": "=RANGE_MEAN(INDEX(D1:D4,2),9)"})
     )
     assert [("lo is blank" in cause) for cause in causes(done).values()] == [True, True]
+
+
+def test_a_range_outside_an_array_formula_gives_its_first_result_and_a_note():
+    done = recalc(unsaved(DATA | {"E2": "=RANGE_MEAN(A1:A4,B1:B4)"}))
+    assert (done.value("S!E2"), done.value("S!E3")) == (5.5, None)
+    assert "S!E2 is given a range" in done.notes[0]
+
+
+def test_whole_columns_serve_as_paired_lists():
+    done = recalc(unsaved({"A1": 1, "B1": 1, "A3": 7, "B3": 1, "D1": "=EQUIVALENT_LOAD(A:A,B:B,2)"}))
+    assert done.value("S!D1") == pytest.approx(5)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "RANGE_MEAN(C:XFD,1)",
+        "SUMPRODUCT(--(C:XFD=1))",
+        "SUMPRODUCT(OFFSET(C1,0,0,1000000,16000))",
+        'COUNTIF(INDIRECT("C:XFD"),1)',
+        "SUM(RANGE_MEAN(_xlfn.SEQUENCE(10000),_xlfn.SEQUENCE(1,16000)))",
+    ],
+)
+def test_an_array_too_large_for_memory_is_reported(formula):
+    assert "the limit is" in causes(recalc(unsaved({"A1": f"=IFERROR({formula},0)"})))["S!A1"]

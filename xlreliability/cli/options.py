@@ -1,5 +1,7 @@
 """Options and output that several commands share."""
 
+import re
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,6 +10,9 @@ import click
 from xlreliability.cells import Cell
 from xlreliability.display import printable
 from xlreliability.errors import InputError
+
+_PASSED_ON = re.compile(r"(the error #\S+|which could not be computed)$")
+_MOST_PASSED_ON = 5
 
 
 def _read_settings(
@@ -40,7 +45,13 @@ set_option = click.option(
 
 
 def list_problems(problems: Iterable[Any], prefix: str = "") -> None:
-    """Each problem on a line of stderr."""
+    """Each problem on a line of stderr. On a terminal, most that only pass on another's error are folded."""
     lines = [prefix + printable(str(problem)) for problem in problems]
+    passed_on = [line for line in lines if _PASSED_ON.search(line)]
+    lines = [line for line in lines if not _PASSED_ON.search(line)] + passed_on
+    if sys.stderr.isatty() and (folded := len(passed_on) - _MOST_PASSED_ON) > 0:
+        lines[-folded:] = [
+            f"{prefix}... and {folded:,} more that follow from these; redirect stderr to list them all"
+        ]
     if lines:
         click.echo("\n".join(lines), err=True)

@@ -1,5 +1,6 @@
 """The Python side of the engine: our functions and the stand-ins, and a record of what went wrong where."""
 
+import math
 import re
 import secrets
 from collections import defaultdict
@@ -19,7 +20,7 @@ from xlreliability.workbook.formula.tree import ArrayScope, Call, Reference, Unk
 from xlreliability.workbook.formula.trusted import TRUSTED, Pattern
 from xlreliability.workbook.plan import ERROR_CELLS, Plan
 from xlreliability.workbook.standins import HELPERS, ON_ARRAYS, STAND_INS
-from xlreliability.workbook.standins.registry import StandIn
+from xlreliability.workbook.standins.registry import StandIn, refuse_huge
 from xlreliability.workbook.standins.values import Failure, Grid, as_text
 
 # A task's position in the plan, and a row.
@@ -86,7 +87,7 @@ class Callbacks:
         elif self.waiting and any(arg == _WAITING for arg in args):
             return _WAITING
         else:
-            result = cells.call(name, args)
+            result = self._stand_in(partial(_call_on_ranges, name), site, row, *args)
         if type(result) is not float or self.watched is not None:
             self.record((int(site), int(row)), name, args, result)
         return result
@@ -165,6 +166,7 @@ class Callbacks:
                 area = node.at(row)
                 if node.sheet == run.sheet and area.contains(row, run.left):
                     raise Unsupported("INDIRECT refers to its own cell")
+                refuse_huge(area.height * area.width)
                 return f"{self.plan.sheet_code(node.sheet)}!{area}"
             if isinstance(node, Call) or (isinstance(node, Unknown) and node.foreign) or ":" in text:
                 raise Unsupported(f'INDIRECT of "{text}" is not supported')
@@ -173,6 +175,12 @@ class Callbacks:
         target = StandIn(address, TRUSTED["INDIRECT"])(*args)
         # The engine's INDIRECT turns every error into #VALUE!, so it is sent to a cell that holds the error.
         return ERROR_CELLS.get(target.code, target) if isinstance(target, CellError) else target
+
+
+def _call_on_ranges(name: str, *args: Any) -> Any:
+    shapes = [arg.shape for arg in args if isinstance(arg, Grid)]
+    refuse_huge(math.prod(map(max, zip(*shapes, strict=True))))
+    return cells.call(name, [arg.rows if isinstance(arg, Grid) else arg for arg in args])
 
 
 def first_error(result: Any) -> CellError | None:

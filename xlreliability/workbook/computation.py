@@ -22,6 +22,7 @@ from xlreliability.workbook.sheet_xml import cell_xml, escape
 
 # From this many rows of one formula, our calls are answered as arrays.
 _BATCH_FROM = 50
+_SCATTERED_BATCH_FROM = 2000
 # Each round answers one more level of calls that use other calls. A longer chain is finished singly.
 _BATCH_ROUNDS = 4
 
@@ -77,11 +78,9 @@ class Computation:
     def _evaluate(self, engine: Engine) -> None:
         callbacks = self.callbacks
         callbacks.register(engine)
-        long = {span.task.site for span in self._spans if len(span.rows) >= _BATCH_FROM}
+        batched = self._sites_to_batch()
         for round_number in range(_BATCH_ROUNDS + 1):
-            callbacks.batched = (
-                long if round_number < _BATCH_ROUNDS and not self._plan.book.iteration else set()
-            )
+            callbacks.batched = batched if round_number < _BATCH_ROUNDS else set()
             self._calls = 0
             engine.evaluate()
             if not callbacks.waiting:
@@ -93,6 +92,15 @@ class Computation:
             run = span.task.run
             area = Area(span.top, run.left, span.bottom, run.right)
             self.values[span] = engine.values(self._plan.sheet_code(run.sheet), area)
+
+    def _sites_to_batch(self) -> set[int]:
+        """A few single calls, as in a summary, are not worth another round over a long register."""
+        if self._plan.book.iteration:
+            return set()
+        ours = [span for span in self._spans if span.task.calls_ours]
+        scattered = sum(len(span.rows) for span in ours if len(span.rows) < _BATCH_FROM)
+        shortest = 1 if scattered >= _SCATTERED_BATCH_FROM else _BATCH_FROM
+        return {span.task.site for span in ours if len(span.rows) >= shortest}
 
     def _count_call(self) -> None:
         self._calls += 1

@@ -42,6 +42,7 @@ class Task:
     # The formula is one such call and nothing more.
     is_direct_call: bool = False
     calls_ours: bool = False
+    drops_results: bool = False
     # It rests on the clock or on chance.
     volatile: bool = False
     # It uses OFFSET or INDIRECT, which are volatile only because their cells are not known beforehand.
@@ -137,6 +138,7 @@ class Plan:
             code = f"{callback_name('ITEM')}({site},{run.top},{array},ROW()-{run.top},COLUMN()-{run.left})"
         check_formula(code)
         task.code, task.reads, task.direct_calls = code, translator.reads, translator.direct_calls
+        task.drops_results = translator.drops_results and any(not cells.is_cell for cells in task.reads)
         task.is_direct_call = any(call.node is node for call in task.direct_calls)
 
 

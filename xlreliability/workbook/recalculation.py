@@ -54,6 +54,11 @@ class Recalculation:
         self.notes = list(given.notes)
         if kept := evaluation.kept_foreign_cells:
             self.notes.append(f"Cells that use another add-in or workbook keep their saved values: {kept:,}")
+        if run := next((task.run for task in evaluation.plan.tasks if task.drops_results), None):
+            self.notes.append(
+                f"{Place(run.sheet, run.top, run.left)} is given a range, and shows only its first result. "
+                "Refer to single cells, or enter it as an array formula"
+            )
         # The runs of formulas that call our functions, directly or through a name.
         self.our_runs = [task.run for task in evaluation.plan.tasks if task.calls_ours]
         self._computed = evaluation.values

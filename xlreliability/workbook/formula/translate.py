@@ -23,8 +23,11 @@ from xlreliability.workbook.formula.tree import (
     Unsupported,
 )
 from xlreliability.workbook.sheet import Run
+from xlreliability.workbook.standins.registry import refuse_huge
 
 _ATOM = 10
+# The engine visits every cell of a range down to the last used row, blank or not.
+_MOST_SCANNED_CELLS = 1_000_000_000
 CLASSIC_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 
 
@@ -103,6 +106,8 @@ class Translator:
         self.last_row = run.top if self.is_array else run.bottom
         self.own_row = str(run.top) if self.is_array else "ROW()+0"  # a float, as callbacks like it
         self.in_name = False
+        # Whether the formula is one of our calls on ranges, with room for only the first result.
+        self.drops_results = False
         self.reads: list[Reference] = []
         self.direct_calls: list[DirectCall] = []
 
@@ -113,6 +118,9 @@ class Translator:
             code = self.callback(f"FINAL{node.symbol}", terms, many=any(term.many for term in terms))
         else:
             code = self.value(node, self.is_array)
+        self.drops_results = (
+            code.many and not self.is_array and isinstance(node, Call) and node.name in FUNCTIONS
+        )
         if self.is_array:
             return self.text(code)
         return self.text(self.callback("FIRST", [code]) if code.many else code)
@@ -147,7 +155,7 @@ class Translator:
     def value(self, node: Node, arrays: bool) -> Code:
         """A node that stands where one value is expected."""
         code = self.code(node, arrays)
-        return code if arrays or not code.refers else self.intersect(code)
+        return self._bounded(code) if arrays or not code.refers else self.intersect(code)
 
     def intersect(self, code: Code) -> Code:
         if not code.many:
@@ -187,6 +195,10 @@ class Translator:
         first, last = cells.at(self.run.top), cells.at(self.last_row)
         if first.top < 1 or last.bottom > MAX_ROW:
             raise Unsupported("a name refers to cells beyond the edge of the sheet")
+        if min(first.height, self.model.book.last_row) * first.width > _MOST_SCANNED_CELLS:
+            raise Unsupported(
+                f"{first} is too large to go through; the limit is {_MOST_SCANNED_CELLS:,} cells"
+            )
         if cells.top.at(self.run.top) > cells.bottom.at(self.run.top):
             cells = replace(cells, top=cells.bottom, bottom=cells.top)
         if cells.top.at(self.last_row) > cells.bottom.at(self.last_row):
@@ -206,29 +218,44 @@ class Translator:
 
     def callback(self, name: str, args: list[Code], *, many: bool = False, number: bool = False) -> Code:
         """A call of a Python function, which is first told the cell that asks."""
-        listed = "".join(f",{self.text(arg)}" for arg in args)
+        listed = "".join(f",{self.text(self._bounded(arg))}" for arg in args)
         return Code(f"{callback_name(name)}({self.site},{self.own_row}{listed})", many=many, number=number)
 
     def shared_range(self, code: Code) -> Code:
-        """A fixed range for a stand-in, read once for all its users and cut off below the last used row."""
+        """A fixed range for a stand-in, read once for all its users."""
         if not code.cells or code.cells.is_cell or (code.cells.moves and self.last_row > self.run.top):
             return code
-        area = code.cells.at(self.run.top)
-        # One blank row stays, to stand for all those that are cut off.
+        kept, cut_rows = self._used_part(code.cells)
+        return Code(
+            self.model.helper(f"{callback_name('KEEP')}({self.text(self._bounded(kept))},{cut_rows})")
+        )
+
+    def _used_part(self, cells: Reference) -> tuple[Code, int]:
+        """Fixed cells less the rows below all data, and how many those are. One blank row stays."""
+        area = cells.at(self.run.top)
         height = min(area.height, self.model.book.last_row + 1)
-        kept = reference(Reference.fixed(code.cells.sheet, area._replace(bottom=area.top + height - 1)))
-        self.reads.append(code.cells)
-        return Code(self.model.helper(f"{callback_name('KEEP')}({self.text(kept)},{area.height - height})"))
+        self.reads.append(cells)
+        kept = Reference.fixed(cells.sheet, area._replace(bottom=area.top + height - 1))
+        return reference(kept), area.height - height
+
+    def _bounded(self, code: Code) -> Code:
+        """For a range that is about to be copied into an array."""
+        for row in (self.run.top, self.last_row) if code.cells and code.many else ():
+            assert code.cells
+            refuse_huge(code.cells.at(row).height * code.cells.at(row).width)
+        return code
 
     def _our_call(self, node: Call, arrays: bool) -> Code:
         args = [self.code(arg, arrays) for arg in node.args]
-        parameters = FUNCTIONS[node.name].parameters
         direct = [arg.cells or given for arg, given in zip(args, node.args, strict=True) if not arg.many]
         if len(direct) == len(args) and all(isinstance(arg, Reference | Literal) for arg in direct):
             self.direct_calls.append(DirectCall(node, direct))
-        many = any(
-            arg.many and parameter.broadcasts for arg, parameter in zip(args, parameters, strict=False)
-        )
+        many = False
+        for position, (arg, parameter) in enumerate(zip(args, FUNCTIONS[node.name].parameters, strict=False)):
+            if parameter.broadcasts:
+                many |= arg.many
+            elif arg.cells and not arg.cells.moves:
+                args[position], _ = self._used_part(arg.cells)  # lists and tables skip blank rows
         return self.callback(node.name, [Code(self.model.round_counter), *args], many=many, number=True)
 
     def _operation(self, node: Operation, arrays: bool) -> Code:

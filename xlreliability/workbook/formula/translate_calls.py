@@ -223,11 +223,14 @@ def _offset(t: Translator, call: Call, arrays: bool) -> Code:
         raise Unsupported("OFFSET with an array in the place of one value is not supported")
     origin = t.text(start)
     steps = [t.text(t.callback("ONLY", [code]) if code.many else code) for _, code in numbers]
-    for position, size in ((2, "ROWS"), (3, "COLUMNS")):
-        if position < len(steps) and call.args[position + 1] == _SKIPPED:
-            steps[position] = _size(t, Call(size, call.args[:1]), arrays).text
-        elif position < len(steps):
-            steps[position] = t.callback("OFFSET SIZE", [Code(steps[position])]).text
+    if len(steps) > 2:
+        height, width = (
+            Code(steps[position])
+            if position < len(steps) and call.args[position + 1] != _SKIPPED
+            else _size(t, Call(size, call.args[:1]), arrays)
+            for position, size in ((2, "ROWS"), (3, "COLUMNS"))
+        )
+        steps[2:] = (t.callback("OFFSET SIZE", sizes).text for sizes in ([height, width], [width, height]))
     return Code(f"OFFSET({origin},{','.join(f'TRUNC({step})' for step in steps)})", many=True, refers=True)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from xlreliability.cells import Cell
 from xlreliability.errors import NUM, VALUE
 from xlreliability.workbook.formula.tree import Unsupported
-from xlreliability.workbook.standins.registry import HELPERS, ON_ARRAYS, stand_in
+from xlreliability.workbook.standins.registry import HELPERS, ON_ARRAYS, refuse_huge, stand_in
 from xlreliability.workbook.standins.values import Failure, as_number, check, significant
 
 stand_in("ABS", into=ON_ARRAYS)(abs)
@@ -72,8 +72,9 @@ def value(text: Cell) -> float:
     return as_number(text)
 
 
-@stand_in("OFFSET SIZE", into=HELPERS, pattern="n")
-def offset_size(size: float) -> float:
+@stand_in("OFFSET SIZE", into=HELPERS, pattern="nn")
+def offset_size(size: float, other_size: float) -> float:
+    refuse_huge(int(size * other_size))
     if size < 1 and size != 0:
         raise Unsupported("OFFSET with a height or width below 1 is not supported")
     return size

@@ -11,7 +11,7 @@ from xlreliability.workbook.formula.tree import Unsupported
 from xlreliability.workbook.formula.trusted import TRUSTED, Pattern
 from xlreliability.workbook.standins.values import Failure, Grid, as_logical, as_number, as_text
 
-MAX_ARRAY_CELLS = 20_000_000
+MAX_ARRAY_CELLS = 10_000_000
 
 _READERS: dict[str, Callable[[Any], Any]] = {"n": as_number, "t": as_text, "b": as_logical, "a": Grid.of}
 
