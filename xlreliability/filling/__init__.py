@@ -63,6 +63,7 @@ def fill(
                 filling.notes += column_notes(records, destination.fields, as_cases=not destination.region)
                 bound.setdefault(destination, []).append(records)
                 seen.update(key for header in found.written for key in headers.keys(header))
+                found.source.rows.clear()
             del found
         for header in renames:
             if headers.key(header) not in seen:

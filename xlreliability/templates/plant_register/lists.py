@@ -94,7 +94,6 @@ _NAMES = (
     Entry("part", "Part", Text(), blank="(no name)", width=200),
 )
 _PAIR = "mR,sR,mQ,sQ,distR,distQ"
-_TARGET = "IF(ISBLANK(target_P),P_target,target_P)"
 
 PARTS = Listing(
     "Parts",
@@ -124,7 +123,7 @@ PARTS = Listing(
         Outcome(
             "PF",
             "Probability of failure",
-            f'IF(COUNT(mR:sQ)=4,PF_INTERFERENCE({_PAIR}),IF(COUNTA(machine:quantity)=0,"",#VALUE!))',
+            f'IF(COUNT(mR,sR,mQ,sQ)=4,PF_INTERFERENCE({_PAIR}),IF(COUNTA(machine:quantity)=0,"",NA()))',
             PF_FORMAT,
         ),
         Outcome(
@@ -137,16 +136,17 @@ PARTS = Listing(
             "expected_failures",
             "PF × quantity",
             "IF(ISNUMBER(PF),IF(ISBLANK(quantity),PF,"
-            "IF(ISNUMBER(quantity),IF(quantity<0,#NUM!,PF*quantity),#VALUE!)),PF)",
+            "IF(ISNUMBER(quantity),IF(quantity<0,NA(),PF*quantity),NA())),PF)",
             "[=0]0;[<0.01]0.00E+00;#,##0.00",
             132,
         ),
         Outcome(
             "verdict",
             "PF against the target",
-            # Only a target between 0 and 1 has a quantile.
-            f"IF(ISNUMBER(expected_failures),IF(ISNUMBER({_TARGET})*ISNUMBER(NORMSINV({_TARGET}))=1,"
-            f'IF(PF<=1-{_TARGET},IF(ISNUMBER(beta),"PASS","PASS: cannot fail"),"FAIL"),"{BAD}"),'
+            # Only a target between 0 and 1 has a quantile. SUM makes 0 of text.
+            "IF(ISNUMBER(expected_failures+NORMSINV(IF(ISBLANK(target_P),SUM(P_target),SUM(target_P)))),"
+            'IF(PF>1-IF(ISBLANK(target_P),P_target,target_P),"FAIL",IF(ISTEXT(beta),"PASS: cannot '
+            'fail","PASS")),'
             f'IF(ISTEXT(PF),"","{BAD}"))',
             WORDS,
             128,
@@ -156,7 +156,7 @@ PARTS = Listing(
             "Working: −ln P",
             # The series keeps the digits of a small PF, which 1 - PF has lost.
             f'IF(ISTEXT(PF),"",IF(verdict="{BAD}",{UNKNOWN},'
-            f"IF(PF<0.0001,PF*(1+PF*(1/2+PF/3)),IFERROR(-LN(P),{CERTAIN}))))",
+            f"IF(PF<0.00001,PF+PF*PF/2,IFERROR(-LN(P),{CERTAIN}))))",
             "0.00E+00",
             working=True,
         ),
@@ -215,7 +215,7 @@ GEARS = Listing(
             "Width that carries load, mm",
             # Calc hands over a blank as 0, so there a typed 0 would pass for the default.
             'IF(COUNTA(machine:K_limit)=0,"",IF(AND(COUNT(bw:Zeps)=5,COUNT(KA:K_limit)=COUNTA(KA:K_limit),'
-            f"MIN(KA:K_limit,1)>0),KHBETA_WIDTH(bw,gamma,{_LOAD},K_limit),#VALUE!))",
+            f"MIN(KA:K_limit,1)>0),KHBETA_WIDTH(bw,gamma,{_LOAD},K_limit),NA()))",
             "0",
             112,
         ),
