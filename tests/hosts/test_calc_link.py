@@ -53,7 +53,10 @@ def test_neither_the_environment_nor_a_folder_adds_to_the_workers_path(link_to, 
     ]
 
 
-def test_one_worker_serves_until_a_call_ends_it(link_to):
+@pytest.mark.parametrize("as_on_windows", [False, True])
+def test_one_worker_serves_until_a_call_ends_it(link_to, monkeypatch, as_on_windows):
+    if as_on_windows:
+        monkeypatch.delattr(link_module.select, "poll", raising=False)
     link = link_to([sys.executable, "-c", STAND_IN])
     first = link.call("F", ())
     assert link.call("F", ()) == first

@@ -7,7 +7,7 @@ from typing import Any
 
 from xlreliability import cells
 from xlreliability.errors import VALUE, CellError
-from xlreliability.hosts.calc.extension.link import PROTOCOL
+from xlreliability.hosts.calc.extension.link import PROTOCOL, Receiver
 
 
 def answer(name: str, args: tuple[Any, ...]) -> Any:
@@ -27,7 +27,7 @@ def _plain(result: cells.Result) -> float | tuple[str, str]:
 
 
 def serve() -> None:
-    requests = sys.stdin.buffer
+    requests = Receiver(sys.stdin.buffer)
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # Whatever a library prints must not get among the replies.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -36,7 +36,7 @@ def serve() -> None:
         replies.write(pickle.dumps(reply, PROTOCOL))
         replies.flush()
         try:
-            reply = answer(*pickle.load(requests))
+            reply = answer(*requests.receive())
         except EOFError:
             return
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import pickle
+import select
 import subprocess
 import tempfile
 import threading
@@ -23,6 +24,25 @@ _BROKEN_PIPE = (OSError, EOFError, pickle.UnpicklingError)
 
 class NoAnswer(Exception):
     """The worker gave no result. The message says why, for the user."""
+
+
+class Receiver:
+    """Reads the messages from a pipe."""
+
+    def __init__(self, pipe: Any) -> None:
+        self._pipe = pipe
+        self._poller: Any = select.poll() if hasattr(select, "poll") else None  # Windows has none
+        if self._poller:
+            self._poller.register(pipe, select.POLLIN)
+
+    def receive(self) -> Any:
+        # In a recalculation the next message is microseconds away, and to sleep and be woken costs more
+        # than a call. So stay awake for a tenth of a millisecond or so.
+        for _ in range(100 if self._poller else 0):
+            if self._poller.poll(0):
+                break
+            os.sched_yield()
+        return pickle.load(self._pipe)
 
 
 class Link:
@@ -103,6 +123,7 @@ class _Worker:
             env={name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
+        self._replies = Receiver(self._process.stdout)
         threading.Thread(target=self._watch, daemon=True).start()
 
     def exchange(self, request: bytes, timeout: float) -> Any:
@@ -110,7 +131,7 @@ class _Worker:
         try:
             self._process.stdin.write(request)
             self._process.stdin.flush()
-            return pickle.load(self._process.stdout)
+            return self._replies.receive()
         finally:
             self._deadline = None
 
