@@ -8,23 +8,33 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from scipy import stats
 from scipy.special import ndtr, ndtri
 
 import xlreliability as xl
-from tests.limit_state_problems import HARD, PUBLIC, alike, each, standard, tail_of_sum
+from tests.limit_state_problems import HARD, PUBLIC, alike, each, standard
 from tests.random_expressions import random_expression
 from xlreliability import cells
 from xlreliability.methods.distributions import NAMES, from_standard_normal
 from xlreliability.methods.random_formula import RandomFormula
 from xlreliability.methods.solvers import auto
 from xlreliability.methods.solvers.events import Outcome
+from xlreliability.methods.solvers.scouting import along_axes
 from xlreliability.methods.solvers.space import Space
 
 XY = [["x", 0, 1], ["y", 0, 1]]
 RQ = [["R", 413, 56], ["Q", 257, 39.4]]
 # The benchmark script runs these too.
-SLOW = ("100", "parallel of 25", "thin ring", "as a ratio", "3 out of 8", "8 ABS", "heavy", "series groups")
+SLOW = (
+    "100",
+    "parallel of 25",
+    "thin ring",
+    "as a ratio",
+    "3 out of 8",
+    "8 ABS",
+    "100 heavy",
+    "series groups",
+    "concave",
+)
 
 
 def assert_near(expected, *args, **named):
@@ -58,10 +68,11 @@ def test_subset_simulation_takes_over_where_no_mixture_fits():
     assert_near(problem.pf, problem.expression, problem.variables)
 
 
-def test_a_region_for_each_heavy_tail():
-    table = alike(20, 1, 1, "lognormal")
-    expected = tail_of_sum(stats.lognorm(math.log(2) ** 0.5, scale=0.5**0.5), 20, 110)
-    assert_near(expected, f"110-({each('{}', 20)})", table)
+def test_a_region_for_each_variable_that_can_fail_alone():
+    rng = np.random.default_rng(0)
+    space = Space(RandomFormula.read("(4.9-x1)*(5.4+x2)*(9-x3)", standard(3)))
+    (mode,) = Outcome(space, True, rng).modes()
+    assert [region.mean.tolist() for region in along_axes(mode, rng)] == [[5, 0, 0], [0, -5.5, 0]]
 
 
 @pytest.mark.parametrize("failing", [True, False])

@@ -26,6 +26,8 @@ _GOALS = ((0.003, 1e7), (0.01, 1.5e8), (0.02, 5e8))
 _TRUSTED_ERROR = 0.02
 _WORST_ERROR = 0.1
 _LONG_CHAIN = 60
+_FEWEST_RUNS = 16
+_SUBSET_GOAL, _SUBSET_WORK = 0.015, 2e9
 
 
 def solve(space: Space, samples: int | None, rng: np.random.Generator, target: float | None) -> Solution:
@@ -107,15 +109,16 @@ def _by_subsets(outcome: Outcome, rng: np.random.Generator) -> Estimate:
     chains = min(500, outcome.space.batch // 80)
     results: list[float] = []
     work = 0.0
-    estimate = Estimate(0.0, 0.0)
-    while len(results) < 16 or (estimate.relative_error > 0.015 and work < 2e9 and len(results) < 200):
+    while True:
         descent = descend(mode, Chains(mode.guide, rng), chains, _LONG_CHAIN, SMALLEST_PROBABILITY, rng)
         if not descent.points.size:
             return Estimate(0.0, 0.0)
         results.append(descent.probability * outcome.holds(mode.subspace.embed(descent.points, rng)).mean())
         work += _LONG_CHAIN * chains * outcome.space.cost * (1 - math.log10(descent.probability))
-        estimate = Estimate(float(np.mean(results)), float(np.std(results)) / math.sqrt(len(results) - 0.999))
-    return estimate
+        if len(results) >= _FEWEST_RUNS:
+            estimate = Estimate.from_runs(np.array(results))
+            if estimate.relative_error < _SUBSET_GOAL or work > _SUBSET_WORK:
+                return estimate
 
 
 def _better(sampled: Estimate, by_subsets: Estimate) -> Estimate:

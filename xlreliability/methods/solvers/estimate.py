@@ -1,8 +1,12 @@
 """What a solver answers."""
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import special
+
+from xlreliability.arguments import Array
 
 
 @dataclass(frozen=True)
@@ -11,6 +15,12 @@ class Estimate:
 
     value: float
     error: float
+
+    @classmethod
+    def from_runs(cls, results: Array) -> "Estimate":
+        """The mean of four or more independent results. Its error is the deviation of Student's t."""
+        mean = float(results.mean())
+        return cls(mean, mean and mean * float(np.std(results / mean)) / math.sqrt(len(results) - 3))
 
     @property
     def relative_error(self) -> float:

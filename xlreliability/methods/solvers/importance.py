@@ -41,9 +41,7 @@ class Sampler:
 
     @property
     def estimate(self) -> Estimate:
-        means = self._sums / (self.count / LATTICES)
-        mean = float(means.mean())
-        return Estimate(mean, mean and mean * float(np.std(means / mean, ddof=1)) / math.sqrt(LATTICES))
+        return Estimate.from_runs(self._sums / (self.count / LATTICES))
 
     def sample(self, count: int) -> None:
         """Take `count` more points, or the few more that fill the lattices."""

@@ -90,8 +90,10 @@ def second_look(found: Survey, rng: np.random.Generator) -> Survey:
 
 def _survey(mode: Mode, floor: float, effort: int, rng: np.random.Generator) -> Survey:
     dimension = mode.subspace.dimension
-    chains = Chains(mode.guide, rng)
-    descent = descend(mode, chains, _CHAINS, 10 * effort, floor, rng)
+    # A descent into a hollow ends where rounding decides, which must not change the numbers drawn after it.
+    (descent_rng,) = rng.spawn(1)
+    chains = Chains(mode.guide, descent_rng)
+    descent = descend(mode, chains, _CHAINS, 10 * effort, floor, descent_rng)
     scouts = scout(mode, effort, rng)
     start = descent.points
     if not start.size:
