@@ -23,6 +23,11 @@ def test_every_function_has_help_and_an_example(function):
     assert function.name.lower() in xlreliability.__all__
 
 
+def test_the_workbook_tasks_are_reached_from_the_package():
+    for name in ("recalc", "fill", "report", "repair", "export"):
+        assert getattr(xlreliability, name).__name__ == name
+
+
 def test_released_signatures_still_hold():
     """Worksheets and programs rest on these. A function may only gain optional arguments, at its end."""
     for line in (ROOT / "tests" / "data" / "signatures.txt").read_text(encoding="utf-8").splitlines():

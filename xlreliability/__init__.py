@@ -16,7 +16,9 @@ __version__ = "0.1.0"
 _WORKBOOK_TASKS = {
     "recalc": "xlreliability.workbook.recalculation",
     "fill": "xlreliability.filling",
-    "report": "xlreliability.reports",
+    "report": "xlreliability.reports.making",
+    "repair": "xlreliability.portable.repairing",
+    "export": "xlreliability.portable.exporting",
 }
 
 methods.declare_all()

@@ -40,6 +40,7 @@ CASES = {
     '1/3&"|"&(0.1+0.2)&"|"&1E21&"|"&TRUE&D2': "0.333333333333333|0.3|1E+21|TRUE",
     '"a"="A"': True,
     '"1">2': True,
+    '(C1>0)&(D1>0)&(D2=0)&(C3=0)&(D2="")&(0="")&(D1="")&(COUNT(A:A)>=4)': "TRUETRUETRUEFALSETRUEFALSEFALSETRUE",
     "D2": 0,
     "D3+1": "#DIV/0!",
     "C3+1": 4,
@@ -207,6 +208,7 @@ def parts_table(formulas, hidden=()):
     [
         ("Parts[[#This Row],[m R]]", 3),
         ("[@[m R]]*2", 6),
+        ("Parts[[#This Row],m R]", 3),
         ("SUM(Parts[[#This Row],[m R]:[cost '['#']]])", 33),
         ("SUM(parts[M R])", 9),
         ("Parts[[#Totals],[m R]]", 9),

@@ -1,8 +1,8 @@
 """The engineering, a module a subject. A module's first line is the heading of its functions in the help."""
 
-import importlib.util
+import importlib
 
-# In the order of the reference.
+# The modules that declare worksheet functions, in the order of the reference.
 SUBJECTS = (
     "stress_strength",
     "gear_teeth",
@@ -17,5 +17,4 @@ SUBJECTS = (
 
 def declare_all() -> None:
     for subject in SUBJECTS:
-        if importlib.util.find_spec(f"{__name__}.{subject}"):
-            importlib.import_module(f"{__name__}.{subject}")
+        importlib.import_module(f"{__name__}.{subject}")

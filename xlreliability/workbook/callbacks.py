@@ -99,7 +99,7 @@ class Callbacks:
         if self.watched is not None and (name, args, result) not in self.watched[site]:
             self.watched[site].append((name, args, result))
 
-    def _keep(self, value: Any, cut_rows: float) -> str:
+    def _keep(self, _site: float, cut_rows: float, value: Any) -> str:
         handle = f"{self._handle}{len(self._kept)}"
         self._kept[handle] = Grid(value if type(value) is list else [[value]], int(cut_rows))
         return handle

@@ -70,15 +70,16 @@ class Engine:
         self._registered: list[str] = []
 
     def register(self, name: str, function: Callable[..., Any]) -> None:
-        """`function` gets and returns cell values, and lists of rows of them."""
+        """`function` gets two numbers, then cell values or lists of rows of them; it returns either."""
         raised, book = self._raised, self._book
 
-        def callback(*args: Any) -> Any:
+        def callback(site: float, row: float, *args: Any) -> Any:
             if raised:
                 book.cancel()
                 return None
             try:
-                result = function(*(args if _PLAIN.issuperset(map(type, args)) else map(_from_engine, args)))
+                values = args if _PLAIN.issuperset(map(type, args)) else map(_from_engine, args)
+                result = function(site, row, *values)
                 return result if type(result) in _PLAIN else _to_engine(result)
             except BaseException as error:  # the engine would turn it into #VALUE!, for IFERROR to hide
                 raised.append(error)

@@ -134,7 +134,7 @@ class Plan:
         code = translator.formula(node)
         if run.kind != "plain":
             # The array is worked out once and each cell picks its item, so nothing spills in the engine.
-            array = self.helper(f"{callback_name('KEEP')}({code},0)")
+            array = self.helper(keep(code))
             code = f"{callback_name('ITEM')}({site},{run.top},{array},ROW()-{run.top},COLUMN()-{run.left})"
         check_formula(code)
         task.code, task.reads, task.direct_calls = code, translator.reads, translator.direct_calls

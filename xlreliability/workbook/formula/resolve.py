@@ -30,7 +30,7 @@ from xlreliability.workbook.formula.trusted import TRUSTED, is_excel_function
 MAX_NODES = 20_000
 
 _REF_ERROR = Literal(CellError("#REF!"))
-_TABLE_ITEM = re.compile(r"\[((?:[^\[\]']|'.)*)\]", re.DOTALL)
+_TABLE_ITEM = re.compile(r"\[((?:[^\[\]']|'.)*)\]|([^\[\],:\s][^\[\],:]*)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -167,11 +167,10 @@ def _select(table: Table, selection: str) -> Node:
     """The cells of `Table[selection]`."""
     items = ["#This Row"] if selection.startswith("@") else []
     selection = selection.removeprefix("@")
-    items += (
-        _TABLE_ITEM.findall(selection)
-        if selection.lstrip().startswith("[")
-        else [selection] * bool(selection)
-    )
+    if selection.lstrip().startswith("["):
+        items += [bracketed or bare.strip() for bracketed, bare in _TABLE_ITEM.findall(selection)]
+    elif selection:
+        items.append(selection)
     parts = {item.casefold() for item in items if item.startswith("#")} or {"#data"}
     headings = [heading.casefold() for heading in table.columns]
     columns = []

@@ -26,6 +26,7 @@ from xlreliability.workbook.sheet import Run
 from xlreliability.workbook.standins.registry import refuse_huge
 
 _ATOM = 10
+_COUNTING = ("COUNT", "COUNTA", "COUNTIF", "COUNTIFS", "ROW", "ROWS", "MATCH", "LEN")
 # The engine visits every cell of a range down to the last used row, blank or not.
 _MOST_SCANNED_CELLS = 1_000_000_000
 CLASSIC_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
@@ -80,7 +81,7 @@ class Code:
 
 def literal(value: Cell) -> Code:
     if isinstance(value, bool):
-        return Code(str(value).upper())
+        return Code(str(value).upper(), logical=True)
     if isinstance(value, float):
         return Code(repr(value).upper(), number=True, binding=_ATOM if value >= 0 else 0)
     if isinstance(value, CellError):
@@ -104,7 +105,7 @@ class Translator:
         self.is_array = run.kind != "plain"
         # An array formula is computed once, in a helper cell, as if in its first row.
         self.last_row = run.top if self.is_array else run.bottom
-        self.own_row = str(run.top) if self.is_array else "ROW()+0"  # a float, as callbacks like it
+        self.own_row = str(run.top) if self.is_array else "ROW()"
         self.in_name = False
         # Whether the formula is one of our calls on ranges, with room for only the first result.
         self.drops_results = False
@@ -267,6 +268,8 @@ class Translator:
             return self.callback("CONCATENATE", parts, many=any(part.many for part in parts))
         args = [self.value(arg, arrays) for arg in node.args]
         many = any(arg.many for arg in args)
+        if symbol in COMPARISONS and not many and _compares_exactly(symbol, node.args):
+            return Code(self.text(args[0], 2) + symbol + self.text(args[1], 2), logical=True, binding=0)
         if symbol in COMPARISONS:
             return replace(self.callback(symbol, args, many=many), logical=True)
         if symbol == "^" and not args[1].text.replace(".", "").strip("0").isdigit():
@@ -321,9 +324,28 @@ class Translator:
 CallTranslation = Callable[[Translator, Call, bool], Code]
 
 
+def keep(formula: str, cut_rows: int = 0) -> str:
+    """A call that keeps an array on the Python side, and gives a handle that stand-ins take for it."""
+    return f"{callback_name('KEEP')}(0,{cut_rows},{formula})"
+
+
 def callback_name(name: str) -> str:
     """The name under which the engine knows a Python function."""
     return "XLR_" + "".join(c if c.isalnum() or c == "_" else f"_{ord(c)}" for c in name)
+
+
+def _compares_exactly(symbol: str, sides: tuple[Node, ...]) -> bool:
+    """Whether Excel's rounding to 15 digits cannot matter, so that the engine's own operator will do."""
+
+    def is_whole(node: Node) -> bool:
+        if isinstance(node, Literal):
+            return isinstance(node.value, float) and node.value.is_integer()
+        return isinstance(node, Call) and node.name in _COUNTING
+
+    with_zero = any(
+        isinstance(side, Literal) and type(side.value) is float and not side.value for side in sides
+    )
+    return with_zero or all(map(is_whole, sides)) or (symbol in ("=", "<>") and Literal("") in sides)
 
 
 def _operands(node: Node) -> list[Node]:

@@ -11,7 +11,7 @@ from xlreliability.workbook.formula.translate import (
     CallTranslation,
     Code,
     Translator,
-    callback_name,
+    keep,
     literal,
     reference,
 )
@@ -119,9 +119,15 @@ def _emit(t: Translator, name: str, args: list[tuple[str, Code]], arrays: bool) 
     return Code(
         f"{name}({','.join(map(t.text, codes))})",
         many=many or any(branch.many for branch in branches),
-        logical=name == "NOT" or (name.startswith("IS") and name != "ISOWEEKNUM"),
+        logical=_is_logical(name, codes),
         refers=name in _CHOOSERS and any(branch.refers for branch in branches),
     )
+
+
+def _is_logical(name: str, args: list[Code]) -> bool:
+    if name == "IFERROR":
+        return all(arg.logical for arg in args)
+    return name == "NOT" or (name.startswith("IS") and name != "ISOWEEKNUM")
 
 
 def _for_stand_in(t: Translator, name: str, letter: str, code: Code) -> Code:
@@ -129,7 +135,7 @@ def _for_stand_in(t: Translator, name: str, letter: str, code: Code) -> Code:
         return code
     if code.refers and (not code.cells or code.cells.is_cell):
         # The engine hands over one cell as a bare value, which a list of numbers would read as typed in.
-        return Code(f"{callback_name('KEEP')}({t.text(code)},0)") if TRUSTED[name].repeating == "r" else code
+        return Code(keep(t.text(code))) if TRUSTED[name].repeating == "r" else code
     return t.shared_range(code)
 
 
@@ -140,7 +146,7 @@ def _for_engine(t: Translator, letter: str, code: Code) -> Code:
         return Code(f"({t.text(code)}<>0)+0", many=code.many, binding=0)
     if letter == "d":
         return t.callback("AS DAY", [code], many=code.many)
-    if letter == "b" and code.text not in ("TRUE", "FALSE") and not (code.logical or code.number):
+    if letter == "b" and not (code.logical or code.number):
         return t.callback("AS LOGICAL", [code], many=code.many)
     return code
 
