@@ -207,6 +207,7 @@ def test_binding_leaves_no_blank_in_manual_mode_and_no_text_in_a_text_cell(calc,
         sheet.write_formula("B1", "=RANGE_SD(600,750,-1)", None, "#NUM!")
     with calc.open(tmp_path / "b.xlsx") as book:
         assert book.values("A1:A3") == [[1], [2], [3]]
+        book.recalculate()
         assert explain(book, "B1").endswith(SENTENCE) and book.value("B1") == NUM
         book.set("A2", 5)
         assert book.value("A3") == 3, "calculation is still manual"
