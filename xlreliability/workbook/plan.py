@@ -15,6 +15,7 @@ from xlreliability.workbook.formula.translate import (
     Split,
     Translator,
     callback_name,
+    keep,
 )
 from xlreliability.workbook.formula.translate_calls import translate_call
 from xlreliability.workbook.formula.tree import Call, Node, Reference, Unknown, Unsupported, walk

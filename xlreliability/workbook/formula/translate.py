@@ -227,9 +227,7 @@ class Translator:
         if not code.cells or code.cells.is_cell or (code.cells.moves and self.last_row > self.run.top):
             return code
         kept, cut_rows = self._used_part(code.cells)
-        return Code(
-            self.model.helper(f"{callback_name('KEEP')}({self.text(self._bounded(kept))},{cut_rows})")
-        )
+        return Code(self.model.helper(keep(self.text(self._bounded(kept)), cut_rows)))
 
     def _used_part(self, cells: Reference) -> tuple[Code, int]:
         """Fixed cells less the rows below all data, and how many those are. One blank row stays."""
