@@ -44,7 +44,7 @@ DENSITIES = ["normal", " Lognormal ", "GAMMA", "gumbel", "exponential", "uniform
 CASES, LIST_LENGTH = 12, 8
 
 with (Path(__file__).parents[1] / "data" / "expected_values.csv").open(encoding="utf-8") as file:
-    PUBLISHED = [row for row in csv.DictReader(file)]  # noqa: C416
+    PUBLISHED = list(csv.DictReader(file))
 
 
 def typical_arguments(function):

@@ -147,6 +147,8 @@ def test_ranges_give_arrays_wherever_they_stand(follows):
         "H3": "=P_MARGIN(factors,B1)",
         "H4": "=EQUIVALENT_LOAD(A1:A3,B1:D1,3)",
         "H5": "=spectrum",
+        "J1:J3": "=FRETTING_FACTOR(110,675,ROW()*10)",
+        "K1:K3": "=P_MARGIN(A1:A3,-1)",
     }
     names = {"factors": "S!$A$1:$A$3", "spectrum": "EQUIVALENT_LOAD(factors,factors,3)"}
     cells |= {"A3": "=IF(I1=1,NA(),1.75)", "H6": "=SUM(P_MARGIN(A1:A3,B1))"}
@@ -172,7 +174,9 @@ def test_long_table_references_give_way_to_addresses(follows):
         "sQ of the part, as the supplier states it]],2,",
     )
     done = follows(original, {"S!A3": 300})
-    assert "$A3" in opened(done.data)["S"]["F3"].value
+    sheet = opened(done.data)["S"]
+    assert "$A3" in sheet["F3"].value
+    assert "=" + sheet.tables["Parts"].tableColumns[-1].calculatedColumnFormula.attr_text == sheet["F2"].value
 
 
 def test_shared_formulas(follows):
@@ -205,6 +209,11 @@ def test_a_distribution_changed_to_one_with_no_closed_form_is_an_error(wrapper, 
                 == recalc(done.data, inputs={"S!E1": name}).value("S!F1")
                 == CellError("#N/A")
             )
+
+
+def test_a_handler_still_catches_the_errors_that_it_caught(follows):
+    cells = PUBLISHED | {"E1": "normal", "F1": '=IFERROR(PF_INTERFERENCE(A1,B1,C1,D1,E1),"check")'}
+    follows(unsaved(cells), {"S!E1": "misspelt"}, {"S!E1": "weibull", "S!A1": None}, {"S!A1": 9, "S!B1": -1})
 
 
 def test_only_the_rows_with_no_closed_form_are_frozen():
@@ -288,9 +297,8 @@ def test_values_freezes_every_call_and_keeps_other_formulas(calc, tmp_path):
     done = export(original, tmp_path / "values.xlsx", values=True)
     assert_needs_no_add_in(done.data)
     sheet = opened(done.data)["S"]
-    assert [
-        cell.coordinate for row in sheet for cell in row if is_marked(cell)
-    ] == "E1 G1 H1 A3 B3 C3".split()  # noqa: SIM905
+    marked = [cell.coordinate for row in sheet for cell in row if is_marked(cell)]
+    assert marked == ["E1", "G1", "H1", "A3", "B3", "C3"]
     assert (sheet["F1"].value, sheet["E1"].number_format, sheet["E1"].font.bold) == ("=1-E1", "0.0%", True)
     assert sheet["A1"].comment.text == "Measured"
     assert sheet["E1"].comment.text.startswith("Ours\nFrozen on export")
@@ -329,14 +337,14 @@ def with_rules(call):
         book["S"].add_data_validation(DataValidation("custom", formula1=call + ">0.9", sqref="C2:C3"))
 
     return unsaved(
-        {"A2": 900, "B2": 0.0005, "A3": 500, "B3": 0.001, "D2": 1.1, "E2": "=exported_validation_1"},
+        {"A2": 900, "B2": 0.0005, "A3": 500, "B3": 0.001, "D2": 1.1},
         edit=edit,
     )
 
 
-def test_conditional_formats_and_validations_stay_live():
+def test_conditional_formats_and_validations_stay_live(calc, tmp_path):
     call = "KHBETA(A2,B2,881000,8,0.667,$D$2,$D$2,20,$F$2)"
-    original = edited(with_rules(call), "<f>exported_validation_1</f>", "<f>1</f>")
+    original = with_rules(call)
     for options in ({}, {"values": True}):
         done = export(original, **options)
         assert_needs_no_add_in(done.data)
@@ -349,6 +357,11 @@ def test_conditional_formats_and_validations_stay_live():
         book.save(stream := io.BytesIO())
         assert [recalc(stream.getvalue()).value(f"S!C{row}") for row in (2, 3)] == [True, True]
         assert recalc(stream.getvalue(), inputs={"S!A3": -1}).value("S!C3") == CellError("#NUM!")
+    (tmp_path / "rules.xlsx").write_bytes(stream.getvalue())
+    with calc.open(tmp_path / "rules.xlsx") as book:
+        assert (book.value("C2"), book.value("C3")) == (1, 1)
+        book.set("A3", -1)
+        assert (book.value("C2"), book.value("C3")) == (1, CellError("#NUM!"))
 
 
 def test_a_rule_with_no_formula_and_no_one_value_stops_the_export():
@@ -444,10 +457,7 @@ class TestCommand:
     def test_it_tells_what_was_frozen(self, run):
         result = run("in.xlsx -o out.xlsx --formulas --freeze-rest")
         assert result.exit_code == 0
-        assert (
-            "no closed form for these distributions: S!F1\nCells with native formulas: 1; frozen: 1"
-            in result.stdout
-        )
+        assert "no closed form for these distributions: S!F1\nFrozen cells are violet" in result.stdout
         assert openpyxl.load_workbook("out.xlsx")["S"]["F1"].value == PF_WEIBULL
 
     def test_a_failed_call_is_listed(self, run, tmp_path):

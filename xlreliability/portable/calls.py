@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from xlreliability.catalogue import FUNCTIONS
 from xlreliability.signature import Function
@@ -14,7 +15,7 @@ class Passage:
 
     pieces: list["str | OurCall"] = field(default_factory=list)
 
-    @property
+    @cached_property
     def calls(self) -> list["OurCall"]:
         """Our outermost calls."""
         return [piece for piece in self.pieces if isinstance(piece, OurCall)]

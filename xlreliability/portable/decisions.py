@@ -16,6 +16,8 @@ from xlreliability.workbook.formula.tokens import tokenize
 from xlreliability.workbook.formula.tree import Call, Reference, walk
 
 Answers = Mapping[Hashable, Mapping[int, Any]]
+# A column or a row with no $ before it.
+_RELATIVE = re.compile(r"(?<![$\w])\w|[A-Za-z][0-9]")
 _ALL_FROZEN = "all calls are frozen"
 _TEXT_HINT = "; enter its numbers as numbers, not as text"
 
@@ -35,10 +37,9 @@ class Decision:
         self._reasons: dict[OurCall, str] = {}
         self._natives: dict[OurCall, Native] = {}
         self._asked: set[OurCall] = set()
-        # A call that fills its cell has that cell's value.
-        whole = formula.passage.only_call
-        self._whole = whole if in_cell else None
-        self._is_saved = in_cell and whole and formula.run.kind == "plain" and not may_be_many(formula.node)
+        # The call that is all of a cell's formula, and whether the cell's saved value is all of its result.
+        self._whole = formula.passage.only_call if in_cell else None
+        self._is_saved = formula.run.kind == "plain" and not may_be_many(formula.node)
         self._survey(formula.passage, freeze_all)
         self._last: tuple[Any, Outcome] | None = None
 
@@ -71,8 +72,8 @@ class Decision:
                     self._probes.ask((ours, "native"), self.formula, native.term().text, native.needs_array)
                 for arg in ours.args:
                     self._survey(arg, freeze_all)
-            needs_value = ours in self._natives if ours is self._whole else True
-            if is_askable and needs_value and not (ours is self._whole and self._is_saved):
+            # A call that fills its cells needs no probe for the value at which it is frozen.
+            if is_askable and (ours is not self._whole or (ours in self._natives and not self._is_saved)):
                 self._probes.ask(ours, self.formula, text, may_be_many(self.formula.resolved(text)))
 
     def _native(self, ours: OurCall, is_askable: bool) -> Native:
@@ -87,9 +88,9 @@ class Decision:
     def _is_fixed(self, text: str) -> bool:
         """Whether the text has one value for all the cells that its name or rule serves."""
         areas = [token.body for token in tokenize(text) if token.kind == "area"]
-        return not any(re.search(r"(?<![$\w])\w|[A-Za-z][0-9]", area) for area in areas) and not any(
+        return not any(map(_RELATIVE.search, areas)) and not any(
             (isinstance(part, Reference) and part.moves)
-            or (isinstance(part, Call) and part.name in ("ROW", "THIS ROW"))
+            or (isinstance(part, Call) and part.name == "THIS ROW")
             for part in walk(self.formula.resolved(text))
         )
 
@@ -104,12 +105,9 @@ class Decision:
             if reason := self._reasons.get(ours) or self._difference(ours, row, answers):
                 yield ours, reason
             else:
-                for arg in ours.args if self._has_inner_calls else ():
-                    yield from self._to_freeze(arg, row, answers)
-
-    @property
-    def _has_inner_calls(self) -> bool:
-        return len(self._natives) + len(self._reasons) > 1
+                for arg in ours.args:
+                    if arg.calls:
+                        yield from self._to_freeze(arg, row, answers)
 
     def _difference(self, ours: OurCall, row: int, answers: Answers) -> str:
         """How the native formula fails on the inputs as they stand, if it does."""
@@ -119,13 +117,15 @@ class Decision:
         if value is None or native is None:
             return ""
         values, natives = _flat(value), _flat(native)
+        if len(natives) == 1:  # a bad number beside a range spoils the whole result at once
+            natives *= len(values)
         if len(values) != len(natives):
             return f"the ranges given to {ours.function.name} differ in size"
         for wanted, got in zip(values, natives, strict=True):
+            if wanted != got == CellError(NOT_AVAILABLE) and self._natives[ours].out_of_reach:
+                return no_closed_form(ours)
             if isinstance(wanted, CellError) and isinstance(got, CellError):
                 continue
-            if got == CellError(NOT_AVAILABLE) and self._natives[ours].out_of_reach:
-                return no_closed_form(ours)
             if type(wanted) is not type(got) or not math.isclose(wanted, got, rel_tol=1e-9, abs_tol=1e-300):
                 hint = _TEXT_HINT if isinstance(got, CellError) else ""
                 return f"{ours.function.name} is {show(wanted)}, and a native formula gives {show(got)}{hint}"

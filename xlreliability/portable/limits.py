@@ -2,9 +2,9 @@
 
 from xlreliability.workbook.formula.tokens import Token, shift_formula, tokenize
 
-MOST_CHARACTERS = 8192
-MOST_LEVELS = 64
-MOST_BYTES = 16_384
+_MOST_CHARACTERS = 8192
+_MOST_LEVELS = 64
+_MOST_BYTES = 16_384
 _LONGEST_TEXT = 255
 
 
@@ -12,7 +12,7 @@ def fits_excel(formula: str, rows_filled: int = 0) -> bool:
     """Whether it fits, also once it is filled down so many rows."""
     if rows_filled:
         formula = shift_formula(formula, rows_filled, 0)
-    if len(formula) >= MOST_CHARACTERS:
+    if len(formula) >= _MOST_CHARACTERS:
         return False
     tokens = tokenize(formula)
     opened: list[bool] = []
@@ -21,13 +21,13 @@ def fits_excel(formula: str, rows_filled: int = 0) -> bool:
             opened.append(token.kind == "function")
         elif str(token) == ")":
             opened.pop()
-        if sum(opened) > MOST_LEVELS or (token.kind == "text" and len(token.body) - 2 > _LONGEST_TEXT):
+        if sum(opened) > _MOST_LEVELS or (token.kind == "text" and len(token.body) - 2 > _LONGEST_TEXT):
             return False
-    return sum(map(_stored_bytes, tokens)) <= MOST_BYTES
+    return sum(map(_stored_bytes, tokens)) <= _MOST_BYTES
 
 
 def _stored_bytes(token: Token) -> int:
-    """No less than the token takes in Excel's own form of a formula."""
+    """A generous estimate of what the token takes in Excel's own form of a formula."""
     match token.kind:
         case "area":
             return 15 if ":" in token.body else 9

@@ -1,5 +1,6 @@
 """Our calls as bare names, and the links to the add-in dropped."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -116,7 +117,7 @@ class Unlinking:
 def _tokens(formula: str) -> list[Token]:
     """The tokens, with a link's number as a prefix also in [1]!'DDE item' and [1]#REF!."""
     tokens = tokenize(formula)
-    for position, (token, following) in enumerate(zip(tokens, tokens[1:], strict=False)):  # noqa: RUF007
+    for position, (token, following) in enumerate(itertools.pairwise(tokens)):
         if token.kind == "table" and _LINK_NUMBER.fullmatch(str(token)) and str(following)[0] in "!#":
             tokens[position] = Token("name", token.body, "")
     return tokens

@@ -20,9 +20,7 @@ _PLAIN_STYLES = (
     '</fills><borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs><cellXfs><xf xfId="0"/>'
     '</cellXfs><cellStyles><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>'
 )
-_FONT_ORDER = (
-    "b i strike condense extend outline shadow u vertAlign sz color name family charset scheme".split()  # noqa: SIM905
-)
+_FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color name family charset scheme"
 _VML = 'xmlns:v="urn:schemas-microsoft-com:vml" xmlns:x="urn:schemas-microsoft-com:office:excel"'
 _NEW_DRAWING = (
     f'<xml {_VML} xmlns:o="urn:schemas-microsoft-com:office:office">'
@@ -127,7 +125,7 @@ def _counted(listing: etree._Element) -> str:
 
 def _place_in_font(setting: etree._Element) -> int:
     name = etree.QName(setting).localname
-    return _FONT_ORDER.index(name) if name in _FONT_ORDER else len(_FONT_ORDER)
+    return [*_FONT_ORDER.split(), name].index(name)
 
 
 def _continue_text(text: etree._Element, words: str) -> None:

@@ -13,19 +13,17 @@ _ELEMENTS = r"f|formula[12]?|definedName|calculatedColumnFormula|totalsRowFormul
 _HOLDERS = r"cfvo|sp|pic|cxnSp|graphicFrame|oleObject|objectPr|controlPr|formControlPr|parameter"
 _ATTRIBUTES = r"val|macro|textlink|link|linkedCell|listFillRange|fmla[A-Za-z]+|cell"
 _TAG_REST = r"""(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'))*\s*"""
-_PLACE = re.compile(rf"<(?:[\w.-]+:)?(?:({_ELEMENTS}){_TAG_REST}>([^<]+)|({_HOLDERS}){_TAG_REST}/?>)")
+_PLACE = re.compile(rf"<(?:[\w.-]+:)?(?:(?:{_ELEMENTS}){_TAG_REST}>([^<]+)|(?:{_HOLDERS}){_TAG_REST}/?>)")
 _ATTRIBUTE = re.compile(r"""\s([\w:.-]+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
 # These hold data, and the links hold the formulas of other workbooks.
 _WITHOUT_FORMULAS = re.compile(r"(?i)(?:^|/)(?:customXml|docProps|externalLinks)/|sharedStrings|CacheRecords")
 
 
 class Place(NamedTuple):
-    tag: str
     formula: str
-    # The span of the formula in the part's text, and where its element opens.
+    # The span of the formula in the part's text.
     start: int
     end: int
-    opening: int
     quote: str = ""  # around it, if it is an attribute
 
 
@@ -40,11 +38,11 @@ def parts_with_formulas(draft: Draft) -> list[str]:
 def places(text: str, start: int = 0) -> Iterator[Place]:
     for match in _PLACE.finditer(text, start):
         if match[1]:
-            yield Place(match[1], unescape(match[2]), *match.span(2), match.start())
+            yield Place(unescape(match[1]), *match.span(1))
             continue
         for attribute in _ATTRIBUTE.finditer(text, *match.span()):
             if re.fullmatch(_ATTRIBUTES, attribute[1]):
-                yield Place(match[3], unescape(attribute[3]), *attribute.span(3), match.start(), attribute[2])
+                yield Place(unescape(attribute[3]), *attribute.span(3), attribute[2])
 
 
 def with_formulas(text: str, changes: Iterable[tuple[Place, str]]) -> str:

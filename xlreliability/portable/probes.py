@@ -26,6 +26,7 @@ def stands_alone(formula: Formula, text: str) -> bool:
     return (
         node == formula.resolved(text, formula.run.left % MAX_COLUMN + 1)
         and not (formula.run.kind == "plain" and cuts_a_range(node))
+        and not formula.uses_own_area(node)
         and not any(
             isinstance(part, Unknown)
             or (isinstance(part, Call) and part.name in _TIED_TO_THEIR_CELL)

@@ -67,6 +67,12 @@ class Formula:
         run = self.run
         return Resolver(self.book, run.sheet, run.top, column or run.left).resolve(parse(text, run.top))
 
+    def uses_own_area(self, node: Node) -> bool:
+        """Whether it has ROW() or COLUMN(), which in an array formula give an item for each cell."""
+        return self.run.kind != "plain" and any(
+            isinstance(part, Call) and part.name in ("ROW", "COLUMN") and not part.args for part in walk(node)
+        )
+
     def alone(self, ours: OurCall) -> Native:
         """One call as a native formula, with any calls in its arguments left as they are."""
         parameters = ours.function.parameters
@@ -89,7 +95,7 @@ class Formula:
         text = self._text(self.passage, frozen, notes)
         if notes.out_of_reach and self._catches_errors:
             # The formula's own handler would turn "no closed form" into a number.
-            flags = [call("IF", call("IFERROR", flag, False), 1, 0) for flag in notes.out_of_reach]
+            flags = [call("IFERROR", flag, 0) for flag in notes.out_of_reach]
             beyond = any_of((total("SUM", flag) if flag.many else flag) > 0 for flag in flags)
             text = f"IF({written(beyond)},#N/A,{text})"
         if not fits_excel(text, self.run.bottom - self.run.top):
@@ -164,7 +170,7 @@ class Formula:
         if is_cell and isinstance(parameter.kind, Number) and self._holds_number_as_text(cells):
             return Operand(Term(_TEXT_AS_NUMBER.format(x=text)))
         return Operand(
-            Term(text, _binding(text), many=may_be_many(node)),
+            Term(text, _binding(text), many=may_be_many(node) or self.uses_own_area(node)),
             is_cell=is_cell,
             is_number=_is_arithmetic(node),
             is_row=size[1] if size and size[0] != size[1] else None,

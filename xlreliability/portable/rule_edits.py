@@ -2,31 +2,36 @@
 
 import itertools
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from lxml import etree
 
 from xlreliability.portable.calls import has_our_call
-from xlreliability.portable.decisions import Answers, Decision
+from xlreliability.portable.decisions import Answers, Decision, Outcome
 from xlreliability.portable.draft import Draft, append, workbook_child
 from xlreliability.portable.places import Place, places, with_formulas
 from xlreliability.workbook.addresses import parse_area, quote_sheet
-from xlreliability.workbook.book import Book, DefinedName
+from xlreliability.workbook.book import Book, DefinedName, Table
 from xlreliability.workbook.formula.tokens import Shape, shift_formula, tokenize
 from xlreliability.workbook.sheet import Run, Sheet
 from xlreliability.workbook.sheet_xml import decode_text
 
 _LONGEST_VALIDATION = 255
+_END_OF_CELLS = re.compile(r"sheetData\s*/?>")
+_VALIDATION = re.compile(r"<((?:[\w.-]+:)?dataValidation)\s[^<]*(?<!/)>.*?</\1>", re.DOTALL)
+_CELLS = re.compile(r"""sqref\s*(?:=\s*["']|>)([^"'<]*)""")
 
 # Makes the decision for a formula, given what messages call it.
 Decide = Callable[[Run, str], Decision]
 
 
-@dataclass
-class _Rule:
+class _Rule(NamedTuple):
     label: str
     decision: Decision
+
+    def outcome(self, answers: Answers) -> Outcome:
+        return self.decision.outcome(self.decision.formula.run.top, answers)
 
 
 class RuleEdits:
@@ -42,37 +47,8 @@ class RuleEdits:
             for name in book.names.values()
             if has_our_call(name.formula)
         }
-        self._tables = {table.part: book.package.xml(table.part) for table in book.tables.values()}
-        self._columns = [
-            (
-                table.part,
-                element,
-                self._rule(
-                    f"the table {table.name}",
-                    text,
-                    table.sheet,
-                    table.area.bottom - table.totals_rows,
-                    table.area.left + index,
-                ),
-            )
-            for table in book.tables.values()
-            for index, column in enumerate(
-                self._tables[table.part].iterfind("{*}tableColumns/{*}tableColumn")
-            )
-            for element in column
-            if has_our_call(text := element.text or "")
-        ]
-        self._texts = {
-            sheet: draft.text(sheet.part) for sheet in book.sheets if "(" in sheet.xml.text[sheet.xml.end :]
-        }
-        self._on_sheets = {
-            sheet: [
-                (place, self._rule(_label(text, place, sheet), place.formula, sheet.name))
-                for place in places(text, text.rindex("sheetData"))
-                if has_our_call(place.formula)
-            ]
-            for sheet, text in self._texts.items()
-        }
+        self._columns = [column for table in book.tables.values() for column in self._in_table(table)]
+        self._on_sheets = {sheet: rules for sheet in book.sheets if (rules := list(self._on_sheet(sheet)))}
 
     def write(self, answers: Answers) -> None:
         book, draft = self._book, self._draft
@@ -84,30 +60,47 @@ class RuleEdits:
             if rule.label in self.frozen:
                 self.frozen_names[name] = self.frozen[rule.label]
         for sheet, rules in self._on_sheets.items():
-            if not rules:
-                continue
-            text, changes = self._texts[sheet], []
-            for place, rule in rules:
+            changes = []
+            for place, validated, rule in rules:
                 formula = self._text(rule, answers, takes_arrays=False)
-                if len(formula) > _LONGEST_VALIDATION and (cells := _validated_cells(text, place)):
-                    formula = _as_hidden_name(root, sheet, formula, cells)
+                if validated and len(formula) > _LONGEST_VALIDATION:
+                    formula = _as_hidden_name(root, sheet, formula, validated)
                 changes.append((place, formula))
-            draft.put(sheet.part, with_formulas(text, changes))
+            draft.put(sheet.part, with_formulas(draft.text(sheet.part), changes))
         if etree.tostring(root) != before:
             draft.put(book.part, root)
         for part, element, rule in self._columns:
-            rewritten, reason = rule.decision.outcome(rule.decision.formula.run.top, answers)
-            if rewritten and not reason:
-                element.text = rewritten.text
-                if rewritten.needs_array:
-                    element.set("array", "1")
-            else:
-                # A new row gets no formula, rather than another row's frozen value.
-                column = element.getparent()
-                if etree.QName(element).localname == "totalsRowFormula":
-                    column.attrib.pop("totalsRowFunction", None)
-                column.remove(element)
-            draft.put(part, self._tables[part])
+            table = element.getroottree().getroot()
+            _set_column_formula(element, rule.outcome(answers))
+            draft.put(part, table)
+
+    def _in_table(self, table: Table) -> Iterator[tuple[str, etree._Element, _Rule]]:
+        columns = self._book.package.xml(table.part).iterfind("{*}tableColumns/{*}tableColumn")
+        # A column's formula is stored as it stands in the first row of data.
+        row = table.area.top + table.header_rows
+        for number, column in enumerate(columns, table.area.left):
+            for element in column:
+                if has_our_call(element.text or ""):
+                    rule = self._rule(f"the table {table.name}", element.text, table.sheet, row, number)
+                    yield table.part, element, rule
+
+    def _on_sheet(self, sheet: Sheet) -> Iterator[tuple[Place, str, _Rule]]:
+        """Each rule with its place and, for a validation, its cells."""
+        if "(" not in sheet.xml.text[sheet.xml.end :]:
+            return
+        text = self._draft.text(sheet.part)
+        start = max(tag.end() for tag in _END_OF_CELLS.finditer(text))
+        validations = list(_VALIDATION.finditer(text, start))
+        for place in places(text, start):
+            if has_our_call(place.formula):
+                around = (found[0] for found in validations if found.start() < place.start < found.end())
+                cells = next((cells[1] for element in around if (cells := _CELLS.search(element))), "")
+                label = (
+                    f"the validation of {quote_sheet(sheet.name)}!{cells}"
+                    if cells
+                    else f"the conditional format ={place.formula} on {sheet.name}"
+                )
+                yield place, cells, self._rule(label, place.formula, sheet.name)
 
     def _rule(self, label: str, formula: str, sheet: str | None, row: int = 1, column: int = 1) -> _Rule:
         home = (sheet and self._book.sheet(sheet)) or self._book.sheets[0]
@@ -115,32 +108,26 @@ class RuleEdits:
         return _Rule(label, self._decide(run, label))
 
     def _text(self, rule: _Rule, answers: Answers, takes_arrays: bool = True) -> str:
-        formula = rule.decision.formula
-        rewritten, reason = rule.decision.outcome(formula.run.top, answers)
+        rewritten, reason = rule.outcome(answers)
         if rewritten is None or (reason and not takes_arrays and "{" in map(str, tokenize(rewritten.text))):
             self.stuck[rule.label] = reason
-            return formula.text
+            return rule.decision.formula.text
         if reason:
             self.frozen[rule.label] = reason
         return rewritten.text
 
 
-def _validated_cells(text: str, place: Place) -> str:
-    """The cells of the validation to which a formula belongs, or "" if it belongs to none."""
-    before = text[text.rindex("sheetData") : place.opening]
-    tags = list(re.finditer(r"<(/?)(?:[\w.-]+:)?dataValidation[\s>]", before))
-    if not tags or tags[-1][1] or not re.search(r"formula[12]", before[tags[-1].end() :] + place.tag):
-        return ""
-    cells = re.search(
-        r"""sqref\s*(?:=\s*["']|>)([^"'<]*)""", text[text.rindex("sheetData") + tags[-1].start() :]
-    )
-    return cells[1] if cells else ""
-
-
-def _label(text: str, place: Place, sheet: Sheet) -> str:
-    if cells := _validated_cells(text, place):
-        return f"the validation of {quote_sheet(sheet.name)}!{cells}"
-    return f"the conditional format ={place.formula} on {sheet.name}"
+def _set_column_formula(element: etree._Element, outcome: Outcome) -> None:
+    if outcome.rewritten and not outcome.reason:
+        element.text = outcome.rewritten.text
+        if outcome.rewritten.needs_array:
+            element.set("array", "1")
+        return
+    # A new row gets no formula, rather than another row's frozen value.
+    column = element.getparent()
+    if etree.QName(element).localname == "totalsRowFormula":
+        column.attrib.pop("totalsRowFunction", None)
+    column.remove(element)
 
 
 def _as_hidden_name(root: etree._Element, sheet: Sheet, formula: str, cells: str) -> str:

@@ -56,7 +56,7 @@ class Native:
     inputs: list[tuple[Term, Any]] = field(default_factory=list)
     # In order: a later one may be an error where an earlier one fails.
     checks: list[Check] = field(default_factory=list)
-    # The conditions under which the distributions named in cells have no closed form.
+    # Each is 1 where a call is sound, but the distributions named in cells have no closed form.
     out_of_reach: list[Term] = field(default_factory=list)
     needs_array: bool = False
 
@@ -121,8 +121,8 @@ def trace(function: Function, args: Sequence[Operand | Cell], native: Native) ->
         raise NoFormula
     if len(branches) < math.prod(map(len, cases)):
         within_reach = any_of(when for when, _, _ in branches)
+        native.out_of_reach.append(replace(native, value=where(within_reach, 0, 1)).term())
         native.checks.append(Check(within_reach, NOT_AVAILABLE))
-        native.out_of_reach.append(call("NOT", within_reach))
     _, checks, native.value = branches.pop()
     for when, own_checks, value in reversed(branches):
         native.value = where(when, value, native.value)

@@ -57,3 +57,5 @@ def print_frozen(done: "Export") -> None:
     for reason, places in by_reason.items():
         more = f" and {len(places) - _MOST_PRINTED:,} more" if len(places) > _MOST_PRINTED else ""
         click.echo(printable(f"Frozen, as {reason}: {', '.join(places[:_MOST_PRINTED])}{more}"))
+    if by_reason:
+        click.echo("Frozen cells are violet. They, and all that rests on them, no longer follow the inputs.")
