@@ -166,13 +166,9 @@ def test_a_table_keeps_its_calculated_column(follows):
 
 def test_long_table_references_give_way_to_addresses(follows):
     names = [f"{name} of the part, as the supplier states it" for name in ("mR", "sR", "mQ", "sQ", "dist")]
-    listed = ",".join(f"Parts[[#This Row],[{name}]]" for name in [*names, names[-1]])
-    original = register([[413, 56, 257, 39.4, "lognormal"]] * 2, f"=P_AT_SIZE(7,6,{listed})", names)
-    original = edited(
-        original,
-        "sQ of the part, as the supplier states it]],",
-        "sQ of the part, as the supplier states it]],2,",
-    )
+    *moments, dist = (f"Parts[[#This Row],[{name}]]" for name in names)
+    formula = f"=P_AT_SIZE(7,6,{','.join(moments)},2,{dist},{dist})"
+    original = register([[413, 56, 257, 39.4, "lognormal"]] * 2, formula, names)
     done = follows(original, {"S!A3": 300})
     sheet = opened(done.data)["S"]
     assert "$A3" in sheet["F3"].value
@@ -258,6 +254,7 @@ def test_let_and_lambda():
     [
         ("=RANGE_SD(RAND(),2)", "random"),
         ("=RANGE_SD(chance,2)", "random"),
+        ("=EQUIVALENT_LOAD(A:A,B:B,3)", "every row of A:A"),
         ("=SUM(PART_ENDURANCE(A1:D1,2))*A1:A3", "array formula"),
         ("=" + "ABS(KHBETA_ISO(900," * 6 + "A1" + ",881000,12))" * 6, "too long"),
         ("=" + "ABS(" * 63 + P + ")" * 63, "too long"),
@@ -370,6 +367,11 @@ def test_a_rule_with_no_formula_and_no_one_value_stops_the_export():
     ):
         export(with_rules('DENSITY(A2,800,90,"weibull")'), freeze_rest=True)
     assert len(export(with_rules('DENSITY($A$2,800,90,"weibull")'), freeze_rest=True).frozen) == 2
+
+
+def test_a_long_validation_that_no_name_can_hold_stops_the_export():
+    with pytest.raises(InputError, match=r"validation of S!C2:C3: .* too long"):
+        export(with_rules("KHBETA(900,B1,881000,8,0.667,$D$2,$D$2,20,$F$2)"))
 
 
 def test_a_value_that_cannot_be_computed_is_never_frozen():

@@ -36,6 +36,7 @@ from xlreliability.workbook.sheet import Run
 # The values of the calls that are frozen. An array is rows of cells.
 Frozen = Mapping[OurCall, Cell | list[list[Cell]]]
 
+_LONGEST_RANGE = 100_000
 _ERROR_CATCHERS = frozenset({"IFERROR", "IFNA", "ISERROR", "ISERR", "ISNA", "ISNUMBER", "COUNT", "AGGREGATE"})
 # Text counts as a number only where that number, written out, is the same text. So no date, fraction or
 # thousands mark is guessed at, in any language. MID(1/2,2,1) is the reader's decimal mark.
@@ -164,6 +165,8 @@ class Formula:
         node = self.resolved(text)
         size = extent(node)
         cells = unwrapped(node)
+        if isinstance(cells, Reference) and cells.at(self.run.top).height > _LONGEST_RANGE:
+            raise NoFormula(f"a native formula would work through every row of {text}; give it the filled rows")
         is_cell = size == (False, False) and isinstance(cells, Reference | Call)
         if self._by_address and is_cell:
             text = min(text, self._address(cells) or text, key=len)

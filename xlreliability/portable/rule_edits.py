@@ -11,9 +11,10 @@ from xlreliability.portable.calls import has_our_call
 from xlreliability.portable.decisions import Answers, Decision, Outcome
 from xlreliability.portable.draft import Draft, append, workbook_child
 from xlreliability.portable.places import Place, places, with_formulas
-from xlreliability.workbook.addresses import parse_area, quote_sheet
+from xlreliability.portable.terms import TOO_LONG
+from xlreliability.workbook.addresses import column_letters, column_number, parse_area, quote_sheet
 from xlreliability.workbook.book import Book, DefinedName, Table
-from xlreliability.workbook.formula.tokens import Shape, shift_formula, tokenize
+from xlreliability.workbook.formula.tokens import Shape, tokenize
 from xlreliability.workbook.sheet import Run, Sheet
 from xlreliability.workbook.sheet_xml import decode_text
 
@@ -63,8 +64,12 @@ class RuleEdits:
             changes = []
             for place, validated, rule in rules:
                 formula = self._text(rule, answers, takes_arrays=False)
+                # Excel keeps a validation short, but it may use a name.
                 if validated and len(formula) > _LONGEST_VALIDATION:
-                    formula = _as_hidden_name(root, sheet, formula, validated)
+                    if definition := _seen_from_a1(formula, sheet, validated):
+                        formula = _add_hidden_name(root, sheet, definition)
+                    else:
+                        self.stuck[rule.label] = TOO_LONG
                 changes.append((place, formula))
             draft.put(sheet.part, with_formulas(draft.text(sheet.part), changes))
         if etree.tostring(root) != before:
@@ -130,17 +135,39 @@ def _set_column_formula(element: etree._Element, outcome: Outcome) -> None:
     column.remove(element)
 
 
-def _as_hidden_name(root: etree._Element, sheet: Sheet, formula: str, cells: str) -> str:
-    """Excel keeps a validation short, but it may use a name. A name's references are as seen from A1."""
+def _seen_from_a1(formula: str, sheet: Sheet, cells: str) -> str | None:
+    """A validation's formula as a name holds it. None if it must reach past A1, which Calc 7.4 cannot do."""
+    areas = [parse_area(area) for area in cells.split()]
+    columns = {edge for area in areas for edge in (area.left, area.right)}
+    rows = {edge for area in areas for edge in (area.top, area.bottom)}
+
+    def moved(part: re.Match[str]) -> str:
+        is_row = part[2].isdigit()
+        if part[1] or len(rows if is_row else columns) == 1:
+            return "$" + part[2]
+        place = (int(part[2]) - areas[0].top if is_row else column_number(part[2]) - areas[0].left) + 1
+        if place < 1:
+            raise LookupError
+        return str(place) if is_row else column_letters(place)
+
+    try:
+        return "".join(
+            (token.prefix or f"{quote_sheet(sheet.name)}!")
+            + re.sub(r"(\$?)(\d+|[A-Za-z]+)", moved, token.body)
+            if token.kind == "area"
+            else str(token)
+            for token in tokenize(formula)
+        )
+    except LookupError:
+        return None
+
+
+def _add_hidden_name(root: etree._Element, sheet: Sheet, formula: str) -> str:
     names = workbook_child(root, "definedNames")
     taken = {entry.get("name", "").casefold() for entry in names}
     name = next(new for n in itertools.count(1) if (new := f"exported_validation_{n}") not in taken)
     order = [decode_text(entry.get("name", "")) for entry in root.iterfind("{*}sheets/{*}sheet")]
-    corner = parse_area(cells.split()[0])
-    own_sheet = quote_sheet(sheet.name) + "!"
-    entry = append(names, "definedName", name=name, localSheetId=str(order.index(sheet.name)), hidden="1")
-    entry.text = "".join(
-        own_sheet * (token.kind == "area" and not token.prefix) + str(token)
-        for token in tokenize(shift_formula(formula, 1 - corner.top, 1 - corner.left))
-    )
+    append(
+        names, "definedName", name=name, localSheetId=str(order.index(sheet.name)), hidden="1"
+    ).text = formula
     return name
