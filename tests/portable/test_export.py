@@ -147,6 +147,7 @@ def test_ranges_give_arrays_wherever_they_stand(follows):
         "H3": "=P_MARGIN(factors,B1)",
         "H4": "=EQUIVALENT_LOAD(A1:A3,B1:D1,3)",
         "H5": "=spectrum",
+        "H7": "=EQUIVALENT_LOAD(A2,5,3)",
         "J1:J3": "=FRETTING_FACTOR(110,675,ROW()*10)",
         "K1:K3": "=P_MARGIN(A1:A3,-1)",
     }
@@ -173,6 +174,16 @@ def test_long_table_references_give_way_to_addresses(follows):
     sheet = opened(done.data)["S"]
     assert "$A3" in sheet["F3"].value
     assert "=" + sheet.tables["Parts"].tableColumns[-1].calculatedColumnFormula.attr_text == sheet["F2"].value
+
+
+def test_gauges_in_a_table_with_spare_rows(follows):
+    names = ["Position across the face, mm", "Root stress, MPa"]
+    lists = ",".join(f"Parts[{name}]" for name in names)
+    rows = [[100, 118], [None, None], [300, 38], [700, 0]]
+    original = register(rows, f"=KHBETA_MEASURED({lists},800)", names)
+    done = follows(original, {"S!A3": 200}, {"S!B3": 90}, {"S!B4": 100, "S!B5": 60})
+    assert read_back(done.data)["C2"].value == pytest.approx(4.05, abs=0.005)
+    assert opened(done.data)["S"].tables["Parts"].tableColumns[-1].calculatedColumnFormula.array
 
 
 def test_shared_formulas(follows):

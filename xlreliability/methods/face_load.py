@@ -355,7 +355,8 @@ def khbeta_measured(positions: Positions, stresses: Readings, bw: Positive) -> V
     4.05
     """
     fall = _relative_fall(positions, stresses, bw)
-    return np.where(fall <= 1, 2 / (2 - fall), 2 * fall)
+    # 2 / (2 - fall) up to 1, and 2·fall beyond. Using `fall` only twice keeps the exported formula short.
+    return 2 * np.maximum(fall, 1) / (2 - np.minimum(fall, 1))
 
 
 @worksheet_function

@@ -5,7 +5,7 @@ import re
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from xlreliability.errors import NOT_AVAILABLE, CellError, show
+from xlreliability.errors import NOT_AVAILABLE, VALUE, CellError, show
 from xlreliability.portable.calls import OurCall, Passage
 from xlreliability.portable.probes import Probes, stands_alone
 from xlreliability.portable.ranges import may_be_many
@@ -127,7 +127,7 @@ class Decision:
             if isinstance(wanted, CellError) and isinstance(got, CellError):
                 continue
             if type(wanted) is not type(got) or not math.isclose(wanted, got, rel_tol=1e-9, abs_tol=1e-300):
-                hint = _TEXT_HINT if isinstance(got, CellError) else ""
+                hint = _TEXT_HINT if got == CellError(VALUE) else ""
                 return f"{ours.function.name} is {show(wanted)}, and a native formula gives {show(got)}{hint}"
         return ""
 

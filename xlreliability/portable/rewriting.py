@@ -166,7 +166,9 @@ class Formula:
         size = extent(node)
         cells = unwrapped(node)
         if isinstance(cells, Reference) and cells.at(self.run.top).height > _LONGEST_RANGE:
-            raise NoFormula(f"a native formula would work through every row of {text}; give it the filled rows")
+            raise NoFormula(
+                f"a native formula would work through every row of {text}; give it the filled rows"
+            )
         is_cell = size == (False, False) and isinstance(cells, Reference | Call)
         if self._by_address and is_cell:
             text = min(text, self._address(cells) or text, key=len)

@@ -20,7 +20,7 @@ from xlreliability.errors import CellError, Undecided
 from xlreliability.workbook.formula.parser import BINDING
 
 ATOM = 10
-TOO_LONG = "as a native formula it would be too long for Excel; split it over several cells"
+TOO_LONG = "its native formula would be too long for Excel; split it over several cells"
 _GIVE_UP_LENGTH = 100_000
 _deferred: ContextVar[list["Term"]] = ContextVar("deferred")
 

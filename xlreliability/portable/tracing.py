@@ -204,7 +204,7 @@ def _read_lists(function: Function, args: Sequence[Operand | Cell], native: Nati
     if any(args[position] is None for position, _, _ in function.series):
         raise ArgumentError("", VALUE)
     operands = [
-        arg if isinstance(arg := args[position], Operand) else Operand(as_term(arg))
+        arg if isinstance(arg := args[position], Operand) else Operand(Term(f"{{{as_term(arg).text}}}"))
         for position, _, _ in function.series
     ]
     first_is_row = operands[0].is_row
