@@ -51,6 +51,19 @@ def test_recalc_with_no_shared_disk(address):
     assert saved_p("one.xlsx") == pytest.approx(expected_p(200))
 
 
+def test_reports_with_no_shared_disk(address):
+    loads = {"a": 200, "b": 300, "c": 250}
+    for name, load in loads.items():
+        write_book(Path(f"in/{name}.xlsx"), load)
+    assert run("report", "in", "-o", "all.html", "--scheduler", address).exit_code == 0
+    for name, load in loads.items():
+        assert f"{expected_p(load):.5f}" in Path(f"all/{name}.html").read_text(encoding="utf-8")
+
+    done = run("report", "in/a.xlsx", "-o", "one.pdf", "--scheduler", address)
+    assert f"{expected_p(200):.5f}" in done.stdout
+    assert Path("one.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_a_dead_worker_costs_only_its_own_workbook(address):
     entries = []
     for word in ("die", "first", "second", "last"):

@@ -46,7 +46,7 @@ def _spelling(cell: Text, underscore: str = "_") -> str:
 
 
 def _share(room: float, widths: list[tuple[float, float]]) -> list[float]:
-    """Fill the room, unless the columns are very few. Where it is short, the columns that wrap least are satisfied first."""
+    """Fill the room, unless the columns are very few. Where it is short, long prose gives way most."""
     wanted = sum(most for _, most in widths)
     if wanted <= room:
         stretch = room / wanted if len(widths) > 3 else min(room / wanted, 2.5)

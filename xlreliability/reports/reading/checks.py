@@ -67,7 +67,8 @@ def find_checks(survey: Survey, labels: Labels, plotted: Cells) -> list[Check]:
             continue
         for call in calls:
             for cell, made in _single_calls(place, call) if call.name in _EXACT else ():
-                row = (cell.sheet, cell.row) if register or cell != place else None
+                is_own_case = register or cell != place or CellError in map(type, made.args)
+                row = (cell.sheet, cell.row) if is_own_case else None
                 args = _essential(made.args)
                 key = row, _EXACT[made.name], args
                 if (check := checks.get(key)) is None:

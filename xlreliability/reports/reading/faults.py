@@ -8,9 +8,10 @@ from xlreliability.reports.reading.formulas import Cells
 from xlreliability.reports.reading.layout import Grid
 from xlreliability.reports.reading.survey import Survey, tone_of
 from xlreliability.workbook.evaluation import Problem
-from xlreliability.workbook.formula.tree import Literal
+from xlreliability.workbook.formula.tree import Call, Literal, walk
 from xlreliability.workbook.inputs import Place
 
+WITHHELD = "its formula withholds the value with NA()"
 _FURTHEST_ROW = 500
 _CAUSES = {
     "#DIV/0!": "its formula divides by zero",
@@ -72,13 +73,18 @@ def _cause(survey: Survey, place: Place, error: CellError) -> str:
     run = survey.formulas.at(*place)
     if not run:
         return "the cell holds this error in place of a value"
-    for reference in survey.formulas.references(survey.formulas.tree(run)):
+    tree = survey.formulas.tree(run)
+    for reference in survey.formulas.references(tree):
         top, left, bottom, right = reference.at(place.row)
         columns = survey.layouts[reference.sheet].columns
         for column in (column for column in columns if left <= column <= right):
             rows = range(top, min(bottom, top + _FURTHEST_ROW) + 1)
             if row := next((row for row in rows if columns[column].get(row) == error), None):
                 return f"follows from the error in {Place(reference.sheet, row, column)}"
+    if error.code == NOT_AVAILABLE and any(
+        isinstance(node, Call) and node.name == "NA" for node in walk(tree)
+    ):
+        return WITHHELD
     return _refusal(survey, place) or _CAUSES.get(error.code, "its formula gives this error")
 
 

@@ -32,6 +32,7 @@ class Probability(NamedTuple):
     of_failure: bool
     whole: float = 1
     subtracted: bool = False
+    rounded: bool = False
 
 
 class Cells:
@@ -141,9 +142,16 @@ class Formulas:
                 if any(isinstance(branch, Literal) and branch.value in (0, 1, 100) for branch in branches):
                     return None
                 return next(filter(None, (self._probability(b, row, depth) for b in branches)), None)
+            case Call("ROUND" | "ROUNDUP" | "ROUNDDOWN" | "TRUNC", (other, *_)):
+                found = self._probability(other, row, depth)
+                return found and found._replace(rounded=True)
             case Operation("-", (Literal(1.0), other)):
                 found = self._probability(other, row, depth)
-                return Probability(not found.of_failure, 1, True) if found and found.whole == 1 else None
+                return (
+                    Probability(not found.of_failure, 1, True, found.rounded)
+                    if found and found.whole == 1
+                    else None
+                )
             case Operation("*", (Literal(100.0), other) | (other, Literal(100.0))):
                 found = self._probability(other, row, depth)
                 return found._replace(whole=100) if found and found.whole == 1 else None

@@ -86,7 +86,8 @@ class Layout:
         return {c: rows[row] for c, rows in self.columns.items() if row in rows and left <= c <= right}
 
     def _grid(self, area: Area, headers: dict[int, str], declared: bool = False) -> Grid:
-        used = set().union(*(self.columns.get(column, ()) for column in headers))
+        # A row with only its first cell filled is a subheading, or is spare.
+        used = set().union(*(self.columns.get(column, ()) for column in list(headers)[1:] or headers))
         shown = {
             column: words
             for column, words in headers.items()
@@ -166,22 +167,27 @@ class Layout:
         bottom = self._bottom(header, left, right)
         grid = self._grid(Area(header + 1, left, bottom, right), headers)
         # A list of labels and single values is no table: it is read cell by cell.
-        numeric = [c for c in headers if any(type(self.value(row, c)) is float for row in grid.rows[:50])]
+        numeric = [
+            c
+            for c in headers
+            if any(not isinstance(self.value(row, c), str | None) for row in grid.rows[:50])
+        ]
         return grid if grid.rows and (grid.has_symbols or grid.compares or len(numeric) > 1) else None
 
     def _bottom(self, header: int, left: int, right: int) -> int:
-        last, row = header, header + 1
+        last, last_full, row = header, header, header + 1
         stop = min((g.area.top - 1 for g in self.grids if g.area.top > row), default=1 << 21)
         while row < stop and row - last <= _LONGEST_GAP + 1:
             cells = self._cells(row, left, right)
             is_text = all(type(value) is str for value in cells.values())
             if is_text and len(cells) > 1 and (self._is_bold(row, cells) or cells.get(left) == "Symbol"):
                 break
-            is_line = not cells or (is_text and list(cells) == [left] and self._stands_alone(row, left))
-            if not is_line:
-                if row > last + 1 and not self._goes_on(last, row, left, right):
+            if is_text and list(cells) == [left]:
+                last = row if row == last + 1 and not self._stands_alone(row, left) else last
+            elif cells:
+                if row > last + 1 and not self._goes_on(last_full, row, left, right):
                     break
-                last = row
+                last = last_full = row
             row += 1
         return last
 

@@ -173,6 +173,8 @@ class Survey:
 
 
 def probability_words(value: float, kind: Probability) -> str:
+    if kind.rounded:  # by the workbook, so that no bound is known
+        return numbers.plain(value) + " (rounded)" * (value in (0, kind.whole))
     if not kind.of_failure or value > 0.9:
         return numbers.survival(value, kind.whole)
     # What is left of 1 - P below 1e-14 is rounding.

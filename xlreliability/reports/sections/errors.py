@@ -14,6 +14,7 @@ from xlreliability.reports.document import (
     number,
     text,
 )
+from xlreliability.reports.reading.faults import WITHHELD
 from xlreliability.reports.reading.findings import Findings
 from xlreliability.reports.reading.survey import tone_of
 from xlreliability.workbook.addresses import cell_name, quote_sheet
@@ -21,6 +22,7 @@ from xlreliability.workbook.dependencies import runs_of
 from xlreliability.workbook.evaluation import Problem
 from xlreliability.workbook.inputs import Place
 
+_PASSED_ON = re.compile("^follows from| (is|holds) the error #")
 _MOST_SINGLY = 60
 _MOST_KINDS = 40
 _MOST_STRETCHES = 60
@@ -47,7 +49,7 @@ def error_section(found: Findings) -> Section:
 
 
 def _is_consequence(problem: Problem) -> bool:
-    return problem.kind == "in doubt" or problem.cause.startswith("follows from")
+    return problem.kind == "in doubt" or problem.cause == WITHHELD or bool(_PASSED_ON.search(problem.cause))
 
 
 def _row(found: Findings, problem: Problem) -> list[Text]:

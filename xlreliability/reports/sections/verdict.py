@@ -31,7 +31,7 @@ _WEAKEST = 10
 def verdicts(found: Findings) -> list[Verdict]:
     """The workbook's own verdicts or, failing any, one from its checks. Errors add a caution."""
     stated = list(filter(None, (_stated(found.survey, place) for place in found.survey.verdict_cells)))
-    blocks = stated or [_inferred(found)]
+    blocks = list({str(verdict): verdict for verdict in stated}.values()) or [_inferred(found)]
     if found.faults:
         count = counted(len(found.faults), "error or doubt", "errors or doubts")
         blocks.append(Verdict("doubt", f"The workbook has {count}: see Errors and doubts.", "CAUTION"))
