@@ -74,9 +74,11 @@ def test_a_chart_from_another_library():
     chart = openpyxl.chart.BarChart3D()
     chart.add_data(openpyxl.chart.Reference(book.active, 3, 1, 3, 2))
     book.active.add_chart(chart)
+    chart.series[0].tx = openpyxl.chart.series.SeriesLabel(openpyxl.chart.data_source.StrRef("label 0"))
     book.save(packed := io.BytesIO())
     (plot,) = charts_of(packed.getvalue()).plots
     assert (plot.categories, plot.series[0].y) == (["1", "2"], [15, 35])
+    assert plot.caption == "Sheet Calc."
 
 
 def test_what_is_not_drawn_or_not_fresh_is_said():

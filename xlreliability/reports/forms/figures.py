@@ -155,7 +155,7 @@ def _draw_pie(axes: Any, plot: Plot) -> list[tuple[Any, str]]:
 
 def _set_axis(axes: Any, which: str, axis: Axis, categories: list[str] | None = None) -> None:
     drawn = getattr(axes, f"{which}axis")
-    drawn.set_label_text(_wrapped(axis.title, 50 if which == "x" else 34, 2))
+    drawn.set_label_text(_wrapped(axis.title, 50 if which == "x" else 30, 2))
     if categories:
         step = math.ceil(len(categories) / _MOST_LABELS)
         names = categories[::step]
@@ -173,6 +173,13 @@ def _set_axis(axes: Any, which: str, axis: Axis, categories: list[str] | None = 
         ends = [
             end if end is None or end > 0 or not axis.logarithmic else None for end in (axis.least, axis.most)
         ]
+        if ends.count(None) == 1 and not axis.logarithmic:  # the free end needs its margin on the new span
+            low, high = (
+                free if end is None else end
+                for end, free in zip(ends, drawn.get_view_interval(), strict=True)
+            )
+            margin = (high - low) * 0.04
+            ends = [low - margin, high] if ends[0] is None else [low, high + margin]
         if ends != [None, None]:
             getattr(axes, f"set_{which}lim")(*ends)
         low, high = sorted(drawn.get_view_interval())

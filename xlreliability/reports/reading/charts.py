@@ -157,7 +157,7 @@ class Charts:
             return []
         places = self._places(source)
         if places is None:
-            if source.find(".//{*}f") is not None:
+            if source.find(".//{*}f") is not None and tags != ("tx",):  # Calc saves a typed name as a formula
                 self._caveats.add("Its cells could not be traced: it shows the values saved with the chart.")
             numeric = source.find("{*}numRef") is not None or source.find("{*}numLit") is not None
             saved = {

@@ -81,5 +81,9 @@ def _by_cause(problems: list[Problem]) -> list[Block]:
         rows.append([text(cause), number(f"{counts[cause]:,}"), muted(", ".join(words))])
     blocks: list[Block] = [Table.of(["Cause", "Count", "Cells"], rows)]
     if cut:
-        blocks.append(Paragraph("This list is cut short. The command that made the report prints them all."))
+        blocks.append(
+            Paragraph(
+                "This list is cut short. xlreliability report, on this workbook alone, prints them all."
+            )
+        )
     return blocks
