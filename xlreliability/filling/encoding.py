@@ -14,6 +14,8 @@ _MARKS = (
 )
 _CYRILLIC, _WESTERN = "windows-1251", "windows-1252"
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+# An accented letter after a plain one, or three Russian letters, as UTF-8 spells them.
+_UTF8_LETTERS = re.compile(rb"[A-Za-z]\xc3[\x80-\xbf]|\xc3[\x80-\xbf][a-z]|(?:[\xd0\xd1][\x80-\xbf]){3}")
 # Signs that the two code pages share, such as ° µ · and the dashes.
 _SHARED = bytes(
     byte
@@ -62,7 +64,7 @@ def _decode_code_page(data: bytes, label: str, notes: list[str]) -> str:
     words = [word for word in found if not word.isascii()]
     if not words:
         return data.decode(_WESTERN)
-    if any(len(word) > 5 and "\ufffd" not in word.decode("utf-8", "replace") for word in words):
+    if _UTF8_LETTERS.search(data):
         return _decode_as(data, label, "utf-8")  # damaged, or joined from files in two encodings
 
     as_cyrillic = [word.decode(_CYRILLIC, "replace") for word in words]

@@ -1,6 +1,7 @@
 """A source's rows as values for the fields of a workbook."""
 
 import datetime
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -13,6 +14,8 @@ from xlreliability.filling.headers import Field
 from xlreliability.filling.sources import HEADER_DEPTH, Datum, Score, Source
 from xlreliability.filling.values import Bad, Reader, as_text, holds_numbers
 from xlreliability.workbook.addresses import column_letters
+
+_TOTAL = re.compile(r"(?i)\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt|итого|всего)\s*:?\s*")
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,11 @@ class Data:
         rows = [row for row in self._rows if row[1] != self._header]
         if len(rows) < len(self._rows):
             notes.append(f"{self.source.label}: the header is repeated further down, and is no row of data")
+        if totals := {line for line, cells in rows if _is_totals(cells)}:
+            notes.append(
+                f"{self.source.place(min(totals))} holds totals, and is not read (such rows: {len(totals):,})"
+            )
+            rows = [row for row in rows if row[0] not in totals]
         if self._skipped:
             notes.append(f"{self.source.place(self._skipped[-1])} is above the header, and is not read")
         width = len(self.headers)
@@ -218,7 +226,8 @@ def units_row(cells: Sequence[Datum]) -> list[str]:
     given = [text for text in bare if text.strip("-–—")]
     known = [text for text in given if units.is_unit(text)]
     has_numbers = any(text[0].isdigit() for text in given)
-    return [text.strip("-–—") for text in bare] if 2 * len(known) > len(given) and not has_numbers else []
+    is_units = any(texts) and not has_numbers and (2 * len(known) > len(given) or not given)
+    return [text.strip("-–—") for text in bare] if is_units else []
 
 
 def column_notes(records: Records, fields: Sequence[Field], as_cases: bool) -> list[str]:
@@ -245,6 +254,17 @@ def column_notes(records: Records, fields: Sequence[Field], as_cases: bool) -> l
                 f"{values.count(None):,})"
             )
     return notes
+
+
+def says_total(label: object) -> bool:
+    return isinstance(label, str) and bool(_TOTAL.fullmatch(label))
+
+
+def _is_totals(cells: Sequence[Datum]) -> bool:
+    """A part may be called Total, but then its row has other words too."""
+    if not says_total(cells[0] or next(filter(None, cells), "")):
+        return False
+    return sum(isinstance(cell, str) and bool(re.search(r"[^\W\d_eE]", cell)) for cell in cells) == 1
 
 
 def _count_given(cells: Sequence[Datum]) -> int:

@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 from xlreliability.errors import InputError
 from xlreliability.filling.headings import Heading
-from xlreliability.filling.records import units_row
+from xlreliability.filling.records import says_total, units_row
 from xlreliability.workbook.addresses import Area, address, column_letters, parse_area
 from xlreliability.workbook.book import Book
 from xlreliability.workbook.formula.tokens import Shape, tokenize
 from xlreliability.workbook.sheet import Run, Sheet
 from xlreliability.workbook.sheet_xml import is_true
-
-_TOTAL = re.compile(r"(?i)\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt|итого|всего)\s*:?\s*")
 
 
 class Pattern(NamedTuple):
@@ -112,7 +110,7 @@ def _plain_body(sheet: Sheet, first: Area) -> Area:
     bottom = first.top
     for row in sorted(used - {first.top}):
         label = next((value for c in columns if (value := sheet.value(row, c)) is not None), None)
-        if row in totals or (isinstance(label, str) and _TOTAL.fullmatch(label)):
+        if row in totals or says_total(label):
             break
         if (row > bottom + 1 or first.top not in used) and not is_like_first(row):
             break

@@ -3,6 +3,8 @@
 import csv
 import datetime
 import io
+import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -23,6 +25,9 @@ from xlreliability.workbook.sheet_xml import attributes
 HEADER_DEPTH = 100
 
 _DELIMITERS = ",;\t|"
+_BINARY = re.compile("[\x01-\x08]")
+_INVISIBLE = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_OTHER_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -52,10 +57,10 @@ def read_sources(path: Path, score: Score, encoding: str | None, notes: list[str
     data = read_file(path)
     if data.startswith(_WORKBOOK_STARTS):
         return list(_sheets(Book(data, str(path)), notes))
-    text = decode(data, str(path), encoding, notes).lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
+    text = decode(data, str(path), encoding, notes).rstrip("\x1a\0")
+    if "\0" in text and _BINARY.search(text):
         raise InputError(f"{path} is neither delimited text nor an .xlsx workbook")
-    lines = io.StringIO(text, newline="").readlines()
+    lines = io.StringIO(_tidy(text), newline="").readlines()
 
     def best_header(delimiter: str) -> int:
         return max((score(cells) for _, cells in islice(_records(lines, delimiter), HEADER_DEPTH)), default=0)
@@ -66,6 +71,13 @@ def read_sources(path: Path, score: Score, encoding: str | None, notes: list[str
     # With one known header only, a comma may be a decimal mark; the other delimiters can be nothing else.
     delimiter = max(_DELIMITERS, key=lambda d: (best_header(d), d != "," and commonness(d), d == ","))
     return [Source(str(path), delimiter, list(_records(lines, delimiter)))]
+
+
+def _tidy(text: str) -> str:
+    """Names that look the same must be the same, or one machine would count as two."""
+    if text.isascii():
+        return text.replace("\0", "")
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _OTHER_SPACES.sub(" ", text)))
 
 
 def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, Sequence[Datum]]]:
@@ -131,7 +143,7 @@ def _cells(book: Book, sheet: Sheet, formats: Formats) -> dict[int, dict[int, Da
         if isinstance(value, float):
             value = _as_shown(value, attributes(cell[3]).get("s", "0"), formats, book.epoch)
         elif isinstance(value, str):
-            value = value.strip()
+            value = _tidy(value).strip()
         # Libraries that compute nothing store 0, and ask for a calculation on opening.
         if cell[4] and (value is None or (value == 0 and book.full_calculation)):
             value = CellError(NOT_AVAILABLE, "a formula with no saved value (open the file and save it)")

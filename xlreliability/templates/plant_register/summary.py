@@ -162,7 +162,8 @@ def _weakest(sheet: Sheet) -> None:
         """Of parts that are equally weak, each is searched for beneath the one before."""
         found, before = f"MATCH(hazard,{_HAZARD},0)", f"weakest.row.{rank - 1}"
         if rank > 1:
-            beneath = f"INDEX({_HAZARD},{before}+1):INDEX({_HAZARD},ROWS({_HAZARD}))"
+            # The search ends well past the last part, but short of a million empty rows.
+            beneath = f"INDEX({_HAZARD},{before}+1):INDEX({_HAZARD},COUNTA({_HAZARD})+1000)"
             next_found = f"IFERROR({before}+MATCH(hazard,{beneath},0),{found})"
             found = f"IF(hazard=weakest.hazard.{rank - 1},{next_found},{found})"
         return Formula(f'IF(hazard="","",{found})')
