@@ -4,6 +4,7 @@ import datetime
 import random
 import re
 
+import openpyxl
 import pytest
 from scipy.stats import norm
 
@@ -306,3 +307,17 @@ def test_into_chooses_the_list(tmp_path):
 def test_an_input_is_never_written_over(tmp_path):
     with pytest.raises(InputError, match="would be lost"):
         filled(tmp_path, own_book(tmp_path, furnished), FIVE, out="own.xlsx")
+
+
+def test_two_units_of_one_kind_need_a_workbook_that_names_its_own(tmp_path):
+    with pytest.raises(InputError, match="is in MPa and another in GPa"):
+        filled(tmp_path, own_book(tmp_path, parts_table), "mR [GPa],sR [GPa],mQ [MPa],sQ [MPa]\n1,0.1,400,40\n")
+
+
+def test_a_table_of_headers_alone(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["item", "load"])
+    book.active.add_table(openpyxl.worksheet.table.Table(displayName="Empty", ref="A1:B1"))
+    book.save(tmp_path / "own.xlsx")
+    sheet = filled(tmp_path, tmp_path / "own.xlsx", FIVE).values.active
+    assert (sheet.tables["Empty"].ref, sheet["B6"].value) == ("A1:B6", 50)

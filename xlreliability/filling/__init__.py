@@ -12,7 +12,7 @@ from xlreliability import templates
 from xlreliability.arguments import suggestion
 from xlreliability.errors import InputError
 from xlreliability.filling import headers
-from xlreliability.filling.cases import fill_cases
+from xlreliability.filling.cases import RESULTS, fill_cases
 from xlreliability.filling.destination import Destination, Destinations
 from xlreliability.filling.lists import Load, fill_lists
 from xlreliability.filling.outcome import Filling
@@ -81,6 +81,7 @@ def fill(
             raise InputError(f"only some of the data fits a list of {book.label}; the rest names its inputs")
         else:
             ((destination, listed),) = bound.items()
+            _check_distinct([Path(template), *paths], Path(out, RESULTS))
             fill_cases(book, destination.fields, listed, Path(out), filling, progress)
     return filling
 

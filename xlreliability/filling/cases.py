@@ -1,6 +1,7 @@
 """A workbook for each row of the data, where the headers are a workbook's named inputs."""
 
 import io
+import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -77,6 +78,8 @@ def fill_cases(
         folder / (f"{number:0{digits}} {_label(*case)}".rstrip(" .") + suffix)
         for number, case in enumerate(cases, 1)
     ]
+    if os.path.realpath(book.label) in map(os.path.realpath, paths):
+        raise InputError(f"{book.label} is also read from, and would be lost; write to another folder")
     _prepare(folder, [*paths, folder / RESULTS], filling)
     table: list[list[Mapping[str, Cell]]] = []
     for path, (records, index) in zip(paths, cases, strict=True):

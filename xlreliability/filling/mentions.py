@@ -69,7 +69,10 @@ def _adjust_place(element: etree._Element, tag: str, move: Move) -> None:
     elif tag == "sqref" and element.text:
         _adjust_extension(element, move)
     elif tag in _RANGES and element.get("ref"):
-        _set_or_drop(element, "ref", move.area(parse_area(element.get("ref")), True))
+        area = parse_area(element.get("ref"))
+        if area.bottom == move.body.top - 1 and area.left == move.body.left:
+            area = area._replace(bottom=move.body.bottom)  # it had the headers alone
+        _set_or_drop(element, "ref", move.area(area, True))
     elif tag in _FIXED and element.get("ref"):
         _adjust_fixed(element, tag, move)
     elif tag == "dimension":

@@ -107,8 +107,9 @@ class Move:
         first, last = sorted((corners[0], corners[-1]), key=lambda corner: int(corner[4]))
         columns = [column_number(c[2]) for c in corners] if first[2] else [1, MAX_COLUMN]
         old = Area(int(first[4]), min(columns), int(last[4]), max(columns))
-        copied = kind in ("row", "rule")
-        if copied and not first[3] and not last[3]:
+        is_relative = not first[3] and not last[3]
+        copied = kind == "row" or (kind == "rule" and not (is_relative and old.height > 1))
+        if copied and is_relative:
             moves = kind == "rule" and old.left in self.columns
             top, bottom = (
                 (max(self.row(old.top), 1), self.row(old.bottom)) if moves else (old.top, old.bottom)

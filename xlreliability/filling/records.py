@@ -169,6 +169,7 @@ class Data:
         self, fields: Sequence[Field], numeric: Mapping[int, int], notes: list[str]
     ) -> dict[int, float]:
         factors, unstated = {}, []
+        unchanged: list[str] = []
         for place, at in numeric.items():
             wanted, given = fields[place], self._units[at]
             where = f"{self.source.label}, column {self.written[at]}"
@@ -177,6 +178,12 @@ class Data:
                 unstated += [] if given else [place]
                 continue
             if wanted.unit is None and units.factor(given, "") in (None, 1):
+                unlike = [unit for unit in unchanged if units.factor(given, unit) not in (None, 1)]
+                if unlike:
+                    raise InputError(
+                        f"{where} is in {given} and another in {unlike[0]}, but the workbook names no unit to convert them to. Put the units in its headers, as in \"{wanted.header}, {unlike[0]}\""
+                    )
+                unchanged.append(given)
                 notes.append(f"{where}: the workbook names no unit, so the numbers stay in {given}")
                 continue
             factor = units.factor(given, wanted.unit or "") if wanted.unit is not None else None
