@@ -311,7 +311,9 @@ def test_an_input_is_never_written_over(tmp_path):
 
 def test_two_units_of_one_kind_need_a_workbook_that_names_its_own(tmp_path):
     with pytest.raises(InputError, match="is in MPa and another in GPa"):
-        filled(tmp_path, own_book(tmp_path, parts_table), "mR [GPa],sR [GPa],mQ [MPa],sQ [MPa]\n1,0.1,400,40\n")
+        filled(
+            tmp_path, own_book(tmp_path, parts_table), "mR [GPa],sR [GPa],mQ [MPa],sQ [MPa]\n1,0.1,400,40\n"
+        )
 
 
 def test_a_table_of_headers_alone(tmp_path):

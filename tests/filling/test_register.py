@@ -198,6 +198,12 @@ def test_calc_computes_the_same_values(tmp_path, calc):
                     )
 
 
+def test_calc_shows_the_values_with_no_add_in(tmp_path):
+    filled(tmp_path, REGISTER, parts(("A", 2), ("A", 3)))
+    with running_calc() as plain, plain.open(tmp_path / "out.xlsx") as book:
+        assert book.values("Parts!L6:N6") == [pytest.approx([norm.cdf(3), norm.sf(3), 3])]
+
+
 def test_the_summary_follows_rows_that_are_added_in_calc(calc):
     formulas = openpyxl.load_workbook(REGISTER)["Parts"][10][len(PARTS.entries) :]
     with calc.open(REGISTER) as book:

@@ -181,7 +181,8 @@ class Data:
                 unlike = [unit for unit in unchanged if units.factor(given, unit) not in (None, 1)]
                 if unlike:
                     raise InputError(
-                        f"{where} is in {given} and another in {unlike[0]}, but the workbook names no unit to convert them to. Put the units in its headers, as in \"{wanted.header}, {unlike[0]}\""
+                        f"{where} is in {given} and another in {unlike[0]}, but the workbook names no unit "
+                        f'to convert to. Put units in its headers, as in "{wanted.header}, {unlike[0]}"'
                     )
                 unchanged.append(given)
                 notes.append(f"{where}: the workbook names no unit, so the numbers stay in {given}")

@@ -10,7 +10,7 @@ from xlreliability.filling.formats import usual_styles
 from xlreliability.filling.move import Kind, Move
 from xlreliability.filling.regions import Pattern, Region
 from xlreliability.workbook.addresses import MAX_ROW, address, column_letters, column_number, parse_area
-from xlreliability.workbook.formula.tokens import Shape, shift_formula, tokenize
+from xlreliability.workbook.formula.tokens import Shape, Token, our_function, shift_formula, tokenize
 from xlreliability.workbook.sheet import Sheet
 from xlreliability.workbook.sheet_xml import attributes, cell_xml, escape, unescape
 
@@ -170,15 +170,24 @@ def _new_cells(
 def _formulas(
     pattern: Pattern, move: Move, where: str, letters: str, rows: range, index: int, p: str
 ) -> Iterator[str]:
-    """A column's <f> elements: one shared formula where Excel would write one, which keeps the file small."""
+    """A column's <f> elements: one shared formula where that is safe, which keeps the file small."""
     # Far from the edges, no relative row wraps around.
     middle = MAX_ROW // 2 if min(pattern.shape.offsets, default=0) + move.body.top < 1 else move.body.top
     shape = Shape.of(move.formula(pattern.shape.at(middle), move.sheet, where, "row"), middle)
     if pattern.is_array:
         return (f'<{p}f t="array" ref="{letters}{row}">{escape(shape.at(row))}</{p}f>' for row in rows)
-    kinds = {"sheet" if token.prefix else token.kind for token in tokenize(shape.at(middle))}
-    if len(rows) < 2 or kinds & {"sheet", "table"}:
+    if len(rows) < 2 or not all(map(_can_be_shared, tokenize(shape.at(middle)))):
         return (f"<{p}f>{escape(shape.at(row))}</{p}f>" for row in rows)
     area = f"{letters}{rows[0]}:{letters}{rows[-1]}"
     master = f'<{p}f t="shared" ref="{area}" si="{index}">{escape(shape.at(rows[0]))}</{p}f>'
     return iter([master] + [f'<{p}f t="shared" si="{index}"/>'] * (len(rows) - 1))
+
+
+def _can_be_shared(token: Token) -> bool:
+    """Excel shares no formula that names a sheet or a table.
+
+    Calc computes shared formulas as it opens a file, so with no add-in ours would lose their saved values.
+    """
+    return not (
+        token.prefix or token.kind == "table" or (token.kind == "function" and our_function(token.body))
+    )

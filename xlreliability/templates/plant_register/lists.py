@@ -27,6 +27,8 @@ from xlreliability.workbook.addresses import MAX_ROW
 BAD = "BAD INPUT"
 # The -ln P of a part that is certain to fail, and of one with bad inputs, which ranks as weaker still.
 CERTAIN, UNKNOWN = 1000, 9999
+HAZARD_FORMAT = f'[={UNKNOWN}]"unknown";0.00E+00'
+COUNT_FORMAT = "[=0]0;[<0.01]0.00E+00;#,##0.00"
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ def _argument(function: str, name: str, meaning: str, unit: str = "", blank: str
     """A column that is handed to a function, and so allows what the function does."""
     kind = next(p.kind for p in FUNCTIONS[function].parameters if p.name == name)
     assert isinstance(kind, Number | Choice)
-    return Entry(name, meaning, kind, unit, blank, 92 if isinstance(kind, Choice) else 76)
+    return Entry(name, meaning, kind, unit, blank, 92 if isinstance(kind, Choice) else 88)
 
 
 _NAMES = (
@@ -94,6 +96,7 @@ _NAMES = (
     Entry("part", "Part", Text(), blank="(no name)", width=200),
 )
 _PAIR = "mR,sR,mQ,sQ,distR,distQ"
+_INDEX = f"BETA_INTERFERENCE({_PAIR})"
 
 PARTS = Listing(
     "Parts",
@@ -129,7 +132,8 @@ PARTS = Listing(
         Outcome(
             "beta",
             "Reliability index",
-            f'IF(ISNUMBER(PF),IFERROR(BETA_INTERFERENCE({_PAIR}),IF(PF=0,"cannot fail","must fail")),PF)',
+            # Calc gives Err:509 for an IF as the second argument of this IFERROR.
+            f'IF(ISNUMBER(PF),IF(PF=0,IFERROR({_INDEX},"cannot fail"),IFERROR({_INDEX},"must fail")),PF)',
             "0.00",
         ),
         Outcome(
@@ -137,7 +141,7 @@ PARTS = Listing(
             "PF × quantity",
             "IF(ISNUMBER(PF),IF(ISBLANK(quantity),PF,"
             "IF(ISNUMBER(quantity),IF(quantity<0,NA(),PF*quantity),NA())),PF)",
-            "[=0]0;[<0.01]0.00E+00;#,##0.00",
+            COUNT_FORMAT,
             132,
         ),
         Outcome(
@@ -157,7 +161,7 @@ PARTS = Listing(
             # The series keeps the digits of a small PF, which 1 - PF has lost.
             f'IF(ISTEXT(PF),"",IF(verdict="{BAD}",{UNKNOWN},'
             f"IF(PF<0.00001,PF+PF*PF/2,IFERROR(-LN(P),{CERTAIN}))))",
-            "0.00E+00",
+            HAZARD_FORMAT,
             working=True,
         ),
         # With a word in front, no name passes for a number or a condition: 007 is not 7, nor >5 a test.
@@ -290,10 +294,13 @@ def add_table(
     # A formula in a cell that is formatted as text turns into text when it is edited.
     formats = [WORDS if isinstance(entry.allowed, Text) else "General" for entry in entries]
     formats += [outcome.number_format.replace(WORDS, "General") for outcome in outcomes]
+    # Where there are buttons for filtering, they would cover a header that is set to the right.
     columns = [
         {
             "header": key,
-            "header_format": sheet.styles.cell("header"),
+            "header_format": sheet.styles.cell(
+                "number_header" if style == "number" and not entries else "header"
+            ),
             "format": sheet.styles.cell(style, shown),
         }
         for key, style, shown in zip(names, styles, formats, strict=True)

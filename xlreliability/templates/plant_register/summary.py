@@ -18,7 +18,9 @@ from xlreliability.templates.kit import (
 from xlreliability.templates.kit.references import Area
 from xlreliability.templates.plant_register.lists import (
     BAD,
+    COUNT_FORMAT,
     GEARS,
+    HAZARD_FORMAT,
     PARTS,
     Listing,
     Outcome,
@@ -34,6 +36,8 @@ MACHINES = "Machines"
 EXAMPLE_NOTE = "example_note"
 
 _WEAKEST = 10
+# With more bars, their labels would touch.
+_CHARTED = 6
 # So many of the weakest may be parts with bad inputs; more would crowd out the others.
 _BAD_SHOWN = 3
 _WIDTHS = (52, 170, 200, 80, 80, 80, 80, 80, 128, 80)
@@ -62,8 +66,8 @@ def lay_out(book: Book) -> None:
         "The weakest parts against their targets",
         Axis("Part"),
         Axis("Reliability index; higher is safer", "0.0"),
-        Series("Reached", "weakest.part", "weakest.beta", "bars"),
-        Series("Needed", "weakest.part", "weakest.needed", "bars"),
+        Series("Reached", "charted.part", "charted.beta", "bars"),
+        Series("Needed", "charted.part", "charted.needed", "bars"),
     )
 
 
@@ -135,7 +139,7 @@ def _counts(sheet: Sheet) -> None:
         Column(
             "expected",
             "Expected failures",
-            [Result("failures_expected", expected, "[=0]0;[<0.01]0.00E+00;#,##0.00"), None],
+            [Result("failures_expected", expected, COUNT_FORMAT), None],
             columns=2,
         ),
         Column("target", "Default target of P", [Input("", 0.99, PROBABILITY), None], columns=2),
@@ -180,15 +184,18 @@ def _weakest(sheet: Sheet) -> None:
         Column("PF", "PF", number(_of_part("PF")), PF_FORMAT),
         Column("target", "Target of P", number(target)),
         Column("beta", "Index", number(_of_part("beta")), "0.00"),
-        Column("needed", "Index needed", number("NORMSINV(target)"), "0.00"),
+        Column("needed", "Needed", number("NORMSINV(target)"), "0.00"),
         Column("verdict", "Verdict", shown(_of_part("verdict")), WORDS),
         Column(
             "hazard",
             "−ln P",
             [Formula(f'IF({place(r)}>parts_listed,"",LARGE({_HAZARD},{place(r)}))') for r in ranks],
-            "0.00E+00",
+            HAZARD_FORMAT,
         ),
     )
+    for key in ("part", "beta", "needed"):
+        first = sheet.references.areas[f"weakest.{key}.1"]
+        sheet.mark(f"charted.{key}", first.row, first.column, _CHARTED)
     colour_verdicts(sheet, sheet.references.areas["weakest.verdict"])
 
 
@@ -202,7 +209,7 @@ def _machines(sheet: Sheet) -> None:
     sheet.heading("Machines")
     sheet.paragraph(
         "A machine's P takes its parts in series and as independent: it is the product of their P, each row "
-        "counted once whatever its quantity."
+        "counted once whatever its quantity. Hazard is −ln P."
     )
     warning, header = sheet.row, sheet.row + 1
     first_rows = PARTS.column("first_row")
@@ -224,7 +231,7 @@ def _machines(sheet: Sheet) -> None:
         Outcome("Listed", "", shown(f"COUNTIFS({same})"), "#,##0"),
         Outcome("Failing", "", shown(f'COUNTIFS({same},{_VERDICT},"FAIL")'), "#,##0"),
         Outcome("Bad", "", shown(f'COUNTIFS({same},{_VERDICT},"{BAD}")'), "#,##0"),
-        Outcome("Hazard", "", number(f"SUMIFS({_HAZARD},{same})"), "0.00E+00"),
+        Outcome("Hazard", "", number(f"SUMIFS({_HAZARD},{same})"), HAZARD_FORMAT),
     ]
     machines = len({example[0] for example in PARTS.examples})
     add_table(sheet, MACHINES, header, (), outcomes, [()] * (machines + SPARE_MACHINES))
