@@ -25,6 +25,7 @@ from xlreliability import CellError, InputError, pf_interference, recalc
 from xlreliability.cli import cli
 from xlreliability.portable.exporting import export
 from xlreliability.portable.limits import fits_excel
+from xlreliability.portable.marks import DEPENDENT_FILL
 from xlreliability.workbook.bare import bare_workbook
 
 P = "P_INTERFERENCE(A1,B1,C1,D1)"
@@ -241,6 +242,21 @@ def test_a_frozen_call_leaves_the_rest_of_its_formula_live():
     assert list(done.frozen) == ["S!F1", "S!G1"]
     changed = recalc(done.data, inputs={"S!E1": 10, "S!A1": 1})
     assert (changed.value("S!F1"), changed.value("S!G1")) == pytest.approx((10 * PF_WEIBULL, 10 / PF_WEIBULL))
+
+
+def test_all_that_rests_on_a_frozen_cell_is_marked_too():
+    cells = PUBLISHED | {"E1": "=" + OPEN_FORM, "F1": "=1-pf", "G1": "=" + P, "H1": "=A1*2"}
+    cells["Other!A1"] = '=IF(S!F1>0.9,"PASS","FAIL")'
+    done = export(unsaved(cells, {"pf": "S!$E$1"}), freeze_rest=True)
+    book = opened(done.data)
+    pale = [
+        cell for sheet in book for row in sheet for cell in row if cell.fill.fgColor.rgb == DEPENDENT_FILL
+    ]
+    assert [(cell.value, cell.number_format.endswith('"[frozen] "@')) for cell in pale] == [
+        (cells["F1"], False),
+        (cells["Other!A1"], True),
+    ]
+    assert (list(done.frozen), read_back(done.data, "Other")["A1"].value) == (["S!E1"], "PASS")
 
 
 def test_a_call_that_cannot_be_taken_out_of_its_formula_freezes_the_cell():

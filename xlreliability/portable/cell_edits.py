@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from xlreliability.portable.decisions import Answers, Decision
 from xlreliability.portable.draft import Draft
 from xlreliability.portable.limits import fits_excel
-from xlreliability.portable.marks import FrozenStyles, add_notes
+from xlreliability.portable.marks import DEPENDENT_FILL, FILL, FrozenStyles, add_notes
 from xlreliability.portable.rewriting import frozen_term
 from xlreliability.workbook.addresses import cell_name, column_number
 from xlreliability.workbook.book import Book
+from xlreliability.workbook.dependencies import Dependencies, SpanSet, Stretch
 from xlreliability.workbook.formula.tokens import Shape
+from xlreliability.workbook.plan import Task
 from xlreliability.workbook.sheet import Run, Sheet
 from xlreliability.workbook.sheet_xml import SheetXml, attributes, cell_xml, escape
 
@@ -26,6 +28,7 @@ class _SheetEdits:
     # Why each cell is frozen.
     frozen: dict[_Cell, str] = field(default_factory=dict)
     notes: dict[_Cell, str] = field(default_factory=dict)
+    dependents: set[_Cell] = field(default_factory=set)
 
 
 class CellEdits:
@@ -60,6 +63,21 @@ class CellEdits:
 
     def mark_whole(self, run: Run, reason: str) -> None:
         self._mark(run, dict.fromkeys(_cells(run), reason))
+
+    def mark_dependents(self, tasks: list[Task]) -> int:
+        """Mark the formulas that rest on frozen cells, and return how many they are."""
+        frozen = [
+            Stretch(name, column, row, row)
+            for name, edits in self.sheets.items()
+            for row, column in edits.frozen
+        ]
+        dependencies, found = Dependencies(tasks), SpanSet()
+        for _ in dependencies.spread(dependencies.readers(frozen), found):
+            pass
+        for span in found:
+            edits = self.sheets[span.task.run.sheet]
+            edits.dependents.update(cell for cell in span.cells() if cell not in edits.frozen)
+        return sum(len(edits.dependents) for edits in self.sheets.values())
 
     def write(self, draft: Draft) -> None:
         book = self._book
@@ -108,19 +126,24 @@ def _edited(xml: SheetXml, sheet: Sheet, edits: _SheetEdits, styles: FrozenStyle
     copied = 0
     for cell in xml.cells():
         place = int(cell[2]), column_number(cell[1])
-        if place not in edits.formulas and place not in edits.frozen:
+        fill = FILL if place in edits.frozen else DEPENDENT_FILL if place in edits.dependents else ""
+        if place not in edits.formulas and not fill:
             continue
+        value = sheet.value(*place)
         formula, kept = cell[4] or "", _without(cell[3], "t|vm")
         if place in edits.formulas:
             new = edits.formulas[place]
             formula = f"<{p}f{new[0]}>{escape(new[1])}</{p}f>" if new else ""
         if not formula:
             kept = _without(kept, "cm")
-        if styles and place in edits.frozen:
-            kept = f' s="{styles.frozen(attributes(kept).get("s", "0"))}"' + _without(kept, "s")
+        if styles and fill:
+            is_text = isinstance(value, str) and bool(value)
+            kept = f' s="{styles.marked(attributes(kept).get("s", "0"), fill, is_text)}"' + _without(
+                kept, "s"
+            )
         pieces += (
             xml.text[copied : cell.start()],
-            cell_xml(cell[1] + cell[2], sheet.value(*place), kept, formula, p),
+            cell_xml(cell[1] + cell[2], value, kept, formula, p),
         )
         copied = cell.end()
     return "".join(pieces) + xml.text[copied:]

@@ -15,12 +15,11 @@ from xlreliability.portable.probes import Probes
 from xlreliability.portable.rewriting import Formula
 from xlreliability.portable.rule_edits import RuleEdits
 from xlreliability.workbook.addresses import address
-from xlreliability.workbook.book import Book, DefinedName, Progress, no_progress
+from xlreliability.workbook.book import Book, Progress, no_progress
 from xlreliability.workbook.evaluation import Problem
-from xlreliability.workbook.formula.parser import parse
-from xlreliability.workbook.formula.resolve import Resolver
 from xlreliability.workbook.formula.tree import Unsupported
 from xlreliability.workbook.package import Source, write_atomically
+from xlreliability.workbook.plan import Plan
 from xlreliability.workbook.recalculation import Recalculation, check_output, collector_paused
 from xlreliability.workbook.sheet import Run
 
@@ -103,9 +102,11 @@ def _rewrite(computed: Recalculation, freeze_all: bool, may_freeze: bool, progre
     rules.write(answers)
     for decision in decisions:
         cells.add(decision, answers)
-    for run in computed.our_runs if rules.frozen_names else ():
-        for name in _names_used(book, run) & rules.frozen_names.keys():
-            cells.mark_whole(run, f"it uses the name {name.name}, in which {rules.frozen_names[name]}")
+    tasks = Plan(computed.book).tasks
+    for task in tasks:
+        for name in task.names:
+            if reason := rules.frozen_names.get(name.position):
+                cells.mark_whole(task.run, f"it uses the name {name.name}, in which {reason}")
 
     frozen = rules.frozen | {
         address(sheet, *cell): reason
@@ -125,16 +126,14 @@ def _rewrite(computed: Recalculation, freeze_all: bool, may_freeze: bool, progre
     if unknown := [(cell, cause) for cell, cause in doubted.items() if cell in frozen]:
         raise _refusal(book, "some values that would be frozen cannot be computed here", unknown)
 
+    notes = list(computed.notes)
+    # A workbook that is live in part invites new inputs, and its verdict must not seem to follow them.
+    if not freeze_all and (dependents := cells.mark_dependents(tasks)):
+        notes.append(f"Cells that rest on frozen ones, and are pale violet: {dependents:,}")
     cells.write(draft)
     if doubted:
         _ask_for_calculation(book, draft)
-    return Export(draft.to_bytes(), cells.live_count, frozen, computed.problems, list(computed.notes))
-
-
-def _names_used(book: Book, run: Run) -> set[DefinedName]:
-    resolver = Resolver(book, run.sheet, run.top, run.left)
-    resolver.resolve(parse(run.formula(run.top), run.top))
-    return set(resolver.names_used)
+    return Export(draft.to_bytes(), cells.live_count, frozen, computed.problems, notes)
 
 
 def _refusal(book: Book, cause: str, places: Iterable[tuple[str, str]]) -> InputError:

@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Mapping
+from functools import cached_property
 
 from lxml import etree
 
@@ -12,6 +13,9 @@ from xlreliability.workbook.book import Book
 from xlreliability.workbook.sheet_xml import SheetXml, encode_text
 
 FILL = "FFE4D7F5"
+DEPENDENT_FILL = "FFF3EDFB"
+_TEXT_FORMAT = 'General;-General;General;"[frozen] "@'
+_LAST_BUILT_IN_FORMAT = 163
 _INK = "FF4A2A7A"
 _AUTHOR = "xlreliability"
 _PLAIN_STYLES = (
@@ -41,7 +45,7 @@ _TAG = re.compile(r"""<(/?)(?:[\w.-]+:)?([\w.-]+)(?:[^>"']|"[^"]*"|'[^']*')*?(/?
 
 
 class FrozenStyles:
-    """Each cell style with the frozen colours in place of its own. Borders and number formats stay."""
+    """Each cell style with the frozen colours in place of its own."""
 
     def __init__(self, book: Book, draft: Draft) -> None:
         self._draft = draft
@@ -57,12 +61,15 @@ class FrozenStyles:
         # Excel keeps the first two fills for itself.
         while len(fills) < 2:
             append(append(fills, "fill"), "patternFill", patternType="gray125")
-        append(append(append(fills, "fill"), "patternFill", patternType="solid"), "fgColor", rgb=FILL)
-        self._fill = _counted(fills)
-        self._frozen: dict[str, str] = {}
+        self._fills = {}
+        for colour in (FILL, DEPENDENT_FILL):
+            append(append(append(fills, "fill"), "patternFill", patternType="solid"), "fgColor", rgb=colour)
+            self._fills[colour] = _counted(fills)
+        self._marked: dict[tuple[str, str, bool], str] = {}
 
-    def frozen(self, style: str) -> str:
-        if style not in self._frozen:
+    def marked(self, style: str, fill: str, is_text: bool) -> str:
+        key = style, fill, is_text
+        if key not in self._marked:
             formats, fonts = self._root.find("{*}cellXfs"), self._root.find("{*}fonts")
             cell_format = _copied(formats, style)
             font = _copied(fonts, cell_format.get("fontId", "0"))
@@ -72,10 +79,24 @@ class FrozenStyles:
             append(font, "color", rgb=_INK)
             font[:] = sorted(font.iterfind("{*}*"), key=_place_in_font)
             cell_format.attrib.update(
-                {"fontId": _counted(fonts), "fillId": self._fill, "applyFont": "1", "applyFill": "1"}
+                {"fontId": _counted(fonts), "fillId": self._fills[fill], "applyFont": "1", "applyFill": "1"}
             )
-            self._frozen[style] = _counted(formats)
-        return self._frozen[style]
+            if is_text:
+                cell_format.attrib.update({"numFmtId": self._text_format, "applyNumberFormat": "1"})
+            self._marked[key] = _counted(formats)
+        return self._marked[key]
+
+    @cached_property
+    def _text_format(self) -> str:
+        """A verdict's conditional colours would hide ours, so text is marked by a word in front of it."""
+        formats = self._root.find("{*}numFmts")
+        if formats is None:
+            self._root.insert(0, formats := append(self._root, "numFmts"))
+        taken = [int(number) for number in self._root.xpath("//@numFmtId") if number.isdigit()]
+        number = str(max([_LAST_BUILT_IN_FORMAT, *taken]) + 1)
+        append(formats, "numFmt", numFmtId=number, formatCode=_TEXT_FORMAT)
+        _counted(formats)
+        return number
 
     def save(self) -> None:
         self._draft.put(self._part, self._root)

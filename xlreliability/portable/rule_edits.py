@@ -13,7 +13,7 @@ from xlreliability.portable.draft import Draft, append, workbook_child
 from xlreliability.portable.places import Place, places, with_formulas
 from xlreliability.portable.terms import TOO_LONG
 from xlreliability.workbook.addresses import column_letters, column_number, parse_area, quote_sheet
-from xlreliability.workbook.book import Book, DefinedName, Table
+from xlreliability.workbook.book import Book, Table
 from xlreliability.workbook.formula.tokens import Shape, tokenize
 from xlreliability.workbook.sheet import Run, Sheet
 from xlreliability.workbook.sheet_xml import decode_text
@@ -42,7 +42,8 @@ class RuleEdits:
         self._book, self._draft, self._decide = book, draft, decide
         self.frozen: dict[str, str] = {}
         self.stuck: dict[str, str] = {}
-        self.frozen_names: dict[DefinedName, str] = {}
+        # By position among the workbook's names.
+        self.frozen_names: dict[int, str] = {}
         self._names = {
             name: self._rule(f"the name {name.name}", name.formula, name.sheet)
             for name in book.names.values()
@@ -59,7 +60,7 @@ class RuleEdits:
         for name, rule in self._names.items():
             entries[name.position].text = self._text(rule, answers)
             if rule.label in self.frozen:
-                self.frozen_names[name] = self.frozen[rule.label]
+                self.frozen_names[name.position] = self.frozen[rule.label]
         for sheet, rules in self._on_sheets.items():
             changes = []
             for place, validated, rule in rules:

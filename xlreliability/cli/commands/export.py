@@ -58,4 +58,4 @@ def print_frozen(done: "Export") -> None:
         more = f" and {len(places) - _MOST_PRINTED:,} more" if len(places) > _MOST_PRINTED else ""
         click.echo(printable(f"Frozen, as {reason}: {', '.join(places[:_MOST_PRINTED])}{more}"))
     if by_reason:
-        click.echo("Frozen cells are violet. They, and all that rests on them, no longer follow the inputs.")
+        click.echo("Frozen cells are violet, and no longer follow their inputs")
