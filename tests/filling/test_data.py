@@ -67,6 +67,7 @@ SAME = {
     "units in headers": SEMICOLONS.replace("mR;sR;mQ;sQ", "mR, MPa;sR [N/mm2];mQ (МПа);sQ_mpa"),
     "units in cells": CLEAN.replace("1349", "1.349 GPa").replace("621", "621MPa"),
     "a row of units": CLEAN.replace("quantity\n", "quantity\n,,MPa,MPa,[MPa],MPa,,,-,pcs\n"),
+    "unquoted units": CLEAN.replace("mR,sR,mQ,sQ", "mR, MPa,sR, MPa,mQ, MPa,sQ, MPa"),
     "a title": "sep=;\nParts, by machine;;\n\n" + SEMICOLONS,
     "empty rows": CLEAN.replace("\n", "\n\n,,,,,,,,,\n"),
     "a closing delimiter": CLEAN.replace("1000\n", "1000,\n").replace(",2\n", ",2,\n"),
@@ -179,6 +180,29 @@ def test_a_deviation_is_not_assumed_to_be_in_another_unit_than_its_mean(tmp_path
     with pytest.raises(InputError, match=r'mR is in ksi, but sR names no unit\. Give --column "sR=sR, ksi"'):
         Read(tmp_path, content)
     assert Read(tmp_path, content, columns={"sR": "sR, ksi"}).rows[0][1] == pytest.approx(55.158058)
+
+
+def test_a_misalignment_in_mrad_says_nothing_of_the_pressure_angle(tmp_path):
+    read = Read(tmp_path, "bw;gamma, mrad;Ft;C;Zeps;alpha\n900;0,5;881000;8;0,667;20\n")
+    assert read.rows == [(900, 0.0005, 881000, 8, 0.667, 20)]
+
+
+def test_a_unit_elsewhere_in_the_file_is_not_ignored(tmp_path):
+    rows = "mR;sR;mQ;sQ\n1;1;1;1\n"
+    assert Read(tmp_path, "GPa;GPa;GPa;GPa\n" + rows).rows == [(1000,) * 4]
+    assert "the title says ksi" in Read(tmp_path, "Stresses in ksi\n" + rows).notes[0]
+    with pytest.raises(InputError, match="the column unit holds ksi, but mR names no unit"):
+        Read(tmp_path, "mR;sR;mQ;sQ;unit\n1;1;1;1;MPa\n1;1;1;1;ksi\n")
+
+
+def test_a_sheet_that_lacks_one_column_is_not_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, last in ((book.active, "sQ"), (book.create_sheet("February"), "s")):
+        sheet.append(["mR", "sR", "mQ", last])
+        sheet.append([4, 1, 2, 1])
+    book.save(tmp_path / "export.xlsx")
+    with pytest.raises(InputError, match="sheet February has no column sQ"):
+        fill(REGISTER, tmp_path / "export.xlsx", tmp_path / "out.xlsx")
 
 
 def test_a_renamed_column_keeps_its_unit(tmp_path):

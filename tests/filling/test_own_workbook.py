@@ -296,6 +296,11 @@ def test_what_cannot_be_done_safely_is_refused(tmp_path, message):
     assert not (tmp_path / "out.xlsx").exists()
 
 
+def test_a_remark_right_beneath_the_list_is_kept(tmp_path):
+    template = own_book(tmp_path, lambda _, sheet: (stress_list(sheet), sheet.write("A7", "Checked in May")))
+    assert filled(tmp_path, template, FIVE).values["List"]["A9"].value == "Checked in May"
+
+
 def test_into_chooses_the_list(tmp_path):
     template = own_book(
         tmp_path, lambda book, sheet: (stress_list(sheet), stress_list(book.add_worksheet("Twin")))
@@ -310,7 +315,7 @@ def test_an_input_is_never_written_over(tmp_path):
 
 
 def test_two_units_of_one_kind_need_a_workbook_that_names_its_own(tmp_path):
-    with pytest.raises(InputError, match="is in MPa and another in GPa"):
+    with pytest.raises(InputError, match="is in GPa and another in MPa"):
         filled(
             tmp_path, own_book(tmp_path, parts_table), "mR [GPa],sR [GPa],mQ [MPa],sQ [MPa]\n1,0.1,400,40\n"
         )

@@ -115,12 +115,16 @@ def _read(
         raise InputError(f"{path} is empty")
     found, errors = [], []
     for source in sources:
-        data = Data(source, destinations.score, renames)
+        data, destination = Data(source, destinations.score, renames), None
         try:
             destination = destinations.choose(data)
             data.positions(destination.fields)
             found.append((data, destination))
         except InputError as error:
+            # A sheet with most of what is needed is data with a fault, and must not be passed over.
+            needed = sum(field.required for field in destination.fields) if destination else 0
+            if destination and 2 * len(data.missing(destination.fields)) <= needed:
+                raise
             errors.append((destinations.score(data.written), error))
     if not found:
         raise max(errors, key=lambda entry: entry[0])[1]

@@ -9,6 +9,7 @@ from xlreliability.arguments import Choice, suggestion
 from xlreliability.cells import Cell
 from xlreliability.errors import VALUE, CellError, InputError, show
 from xlreliability.filling import headers, units
+from xlreliability.filling.column_units import ColumnUnits, units_row
 from xlreliability.filling.decimals import decimal_marks
 from xlreliability.filling.headers import Field
 from xlreliability.filling.sources import HEADER_DEPTH, Datum, Score, Source
@@ -54,17 +55,19 @@ class Data:
         if not scores:
             raise InputError(f"{source.label} is empty")
         start = scores.index(max(scores))
+        above = [cells for _, cells in source.rows[:start]]
         self._header, self._rows = source.rows[start][1], source.rows[start + 1 :]
         self._skipped = [line for line, cells in source.rows[:start] if _count_given(cells) > 2]
         self.written = [" ".join(as_text(cell).split()) for cell in self._header]
+        if source.delimiter == ",":
+            self.written = _rejoined(self.written, self._rows, score)
         self.headers = [renamed(header, renames) for header in self.written]
-        self._units = [headers.split_unit(header)[1] for header in self.headers]
-        self._units_beneath = [False] * len(self.headers)
-        if self._rows and (beneath := units_row(self._rows[0][1])):
+        beneath = units_row(self._rows[0][1]) if self._rows else []
+        if beneath:
             del self._rows[0]
-            for position, unit in enumerate(beneath[: len(self.headers)]):
-                if unit and not self._units[position]:
-                    self._units[position], self._units_beneath[position] = unit, True
+        in_row = beneath or (units_row(above[-1]) if above else [])
+        title = " ".join(cell for cells in above for cell in cells if isinstance(cell, str))
+        self._units = ColumnUnits(source.label, self.written, self.headers, in_row, title)
 
     def match(self, fields: Sequence[Field]) -> dict[int, list[int]]:
         return headers.match(self.headers, [field.header for field in fields])
@@ -100,7 +103,7 @@ class Data:
 
         used = {place: position for place, position in positions.items() if not fields[place].computed}
         numeric = {place: at for place, at in used.items() if holds_numbers(fields[place], cells[at])}
-        factors = self._factors(fields, numeric, notes)
+        factors = self._units.factors(fields, numeric, records.others, notes)
         sound = {self.written[at]: _without(cells[at], misfits) for at in numeric.values()}
         marks = {} if decimal else decimal_marks(self.source, records.lines, sound, notes)
         for place, at in used.items():
@@ -165,53 +168,17 @@ class Data:
             if len(cells) > width and (len(cells) > usual or any(cells[width:]))
         }
 
-    def _factors(
-        self, fields: Sequence[Field], numeric: Mapping[int, int], notes: list[str]
-    ) -> dict[int, float]:
-        factors, unstated = {}, []
-        unchanged: list[str] = []
-        for place, at in numeric.items():
-            wanted, given = fields[place], self._units[at]
-            where = f"{self.source.label}, column {self.written[at]}"
-            same_header = headers.key(self.headers[at]) == headers.key(wanted.header)
-            if not given or (same_header and not self._units_beneath[at] and given != "%"):
-                unstated += [] if given else [place]
-                continue
-            if wanted.unit is None and units.factor(given, "") in (None, 1):
-                unlike = [unit for unit in unchanged if units.factor(given, unit) not in (None, 1)]
-                if unlike:
-                    raise InputError(
-                        f"{where} is in {given} and another in {unlike[0]}, but the workbook names no unit "
-                        f'to convert to. Put units in its headers, as in "{wanted.header}, {unlike[0]}"'
-                    )
-                unchanged.append(given)
-                notes.append(f"{where}: the workbook names no unit, so the numbers stay in {given}")
-                continue
-            factor = units.factor(given, wanted.unit or "") if wanted.unit is not None else None
-            if factor is None:
-                theirs = {None: "an unstated unit", "": "a pure number"}.get(wanted.unit, wanted.unit)
-                raise InputError(
-                    f"{where}: {given} cannot be converted to {theirs}, which the workbook takes. Convert "
-                    "the "
-                    f"numbers, or give {self._flag(at, wanted, wanted.unit or '1')} to take them as they are"
-                )
-            if factor != 1:
-                factors[place] = factor
-                notes.append(f"{where}: converted from {given} to {wanted.unit or 'a pure number'}")
-        for place in unstated:
-            unit = fields[place].unit
-            if unit and (like := next((p for p in factors if fields[p].unit == unit), None)) is not None:
-                at, given = numeric[place], self._units[numeric[like]]
-                raise InputError(
-                    f"{self.source.label}: {fields[like].header} is in {given}, but {self.written[at]} "
-                    "names no "
-                    f"unit. Give {self._flag(at, fields[place], given)} or "
-                    f"{self._flag(at, fields[place], unit)}"
-                )
-        return factors
 
-    def _flag(self, position: int, wanted: Field, unit: str) -> str:
-        return f'--column "{self.written[position]}={headers.split_unit(wanted.header)[0]}, {unit}"'
+def _rejoined(header: list[str], rows: Sequence[tuple[int, Sequence[Datum]]], score: Score) -> list[str]:
+    """With no quotes around it, the header "mR, MPa" falls into two, and the rows have one value fewer."""
+    joined: list[str] = []
+    for text in header:
+        if joined and units.is_unit(text) and not score([text]):
+            joined[-1] += f", {text}"
+        else:
+            joined.append(text)
+    fitting = sum(len(cells) < len(header) for _, cells in rows)
+    return joined if 2 * fitting > len(rows) else header
 
 
 def renamed(header: str, renames: Mapping[str, str]) -> str:
@@ -223,19 +190,6 @@ def renamed(header: str, renames: Mapping[str, str]) -> str:
                 keeps_unit = unit and (units.is_unit(unit) or spelling != header)
                 return f"{new} [{unit}]" if keeps_unit and not headers.split_unit(new)[1] else new
     return header
-
-
-def units_row(cells: Sequence[Datum]) -> list[str]:
-    """The units in a row that holds nothing else, or an empty list."""
-    if not all(isinstance(cell, str) for cell in cells):
-        return []
-    texts = [str(cell) for cell in cells]
-    bare = [text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text for text in texts]
-    given = [text for text in bare if text.strip("-–—")]
-    known = [text for text in given if units.is_unit(text)]
-    has_numbers = any(text[0].isdigit() for text in given)
-    is_units = any(texts) and not has_numbers and (2 * len(known) > len(given) or not given)
-    return [text.strip("-–—") for text in bare] if is_units else []
 
 
 def column_notes(records: Records, fields: Sequence[Field], as_cases: bool) -> list[str]:

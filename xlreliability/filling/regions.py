@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from xlreliability.errors import InputError
+from xlreliability.filling.column_units import units_row
 from xlreliability.filling.headings import Heading
-from xlreliability.filling.records import says_total, units_row
+from xlreliability.filling.records import says_total
 from xlreliability.workbook.addresses import Area, address, column_letters, parse_area
 from xlreliability.workbook.book import Book
 from xlreliability.workbook.formula.tokens import Shape, tokenize
@@ -107,6 +108,16 @@ def _plain_body(sheet: Sheet, first: Area) -> Area:
             return any((run.left, run.shape) in own for run in runs if run.top <= row <= run.bottom)
         return kinds(row) == kinds(first.top) and float in kinds(row)
 
+    def is_remark(row: int) -> bool:
+        """A line beneath the list has no formula, and little in common with the first row."""
+        if any(run.top <= row <= run.bottom for run in runs):
+            return False
+        typed = [
+            c for c in columns if sheet.value(first.top, c) is not None and not sheet.run_at(first.top, c)
+        ]
+        alike = [c for c in typed if type(sheet.value(row, c)) is type(sheet.value(first.top, c))]
+        return 2 * len(alike) <= len(typed) and (bool(own) or float not in kinds(row))
+
     bottom = first.top
     for row in sorted(used - {first.top}):
         label = next((value for c in columns if (value := sheet.value(row, c)) is not None), None)
@@ -115,6 +126,8 @@ def _plain_body(sheet: Sheet, first: Area) -> Area:
         if (row > bottom + 1 or first.top not in used) and not is_like_first(row):
             break
         bottom = row
+    while bottom > first.top and is_remark(bottom):
+        bottom -= 1
     return first._replace(bottom=bottom)
 
 

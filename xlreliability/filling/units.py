@@ -8,7 +8,7 @@ _POUND_FORCE, _KILOGRAM_FORCE, _INCH = 4.4482216152605, 9.80665, 25.4
 
 # For each kind of quantity, the spellings of a unit and its size.
 _KINDS: dict[str, dict[str, float]] = {
-    "number": {"- 1 pcs pc ea шт stk": 1, "% percent проц": 0.01, "‰": 0.001},
+    "number": {"- 1 pcs pc ea pieces units шт stk": 1, "% percent проц": 0.01, "‰": 0.001},
     "length": {"mm мм": 1, "µm um мкм": 0.001, "cm см": 10, "m м": 1000, "in inch": _INCH, "ft": 12 * _INCH},
     "force": {
         "N Н": 1,
