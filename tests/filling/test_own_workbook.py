@@ -301,6 +301,13 @@ def test_a_remark_right_beneath_the_list_is_kept(tmp_path):
     assert filled(tmp_path, template, FIVE).values["List"]["A9"].value == "Checked in May"
 
 
+def test_two_files_do_not_write_over_each_other(tmp_path):
+    template = own_book(tmp_path, lambda _, sheet: (stress_list(sheet), sheet.write("F3", "Remark")))
+    assert column(filled(tmp_path, template, FIVE, FIVE).values["List"], "D4:D13") == STRESSES * 2
+    with pytest.raises(InputError, match="give them the same columns"):
+        filled(tmp_path, template, FIVE, "load,area,remark\n1,1,new\n")
+
+
 def test_into_chooses_the_list(tmp_path):
     template = own_book(
         tmp_path, lambda book, sheet: (stress_list(sheet), stress_list(book.add_worksheet("Twin")))

@@ -31,16 +31,7 @@ class Destinations:
 
     def __init__(self, book: Book, into: str | None, renames: Mapping[str, str]) -> None:
         self._book, self._renames, self._register = book, renames, Register(book)
-        self._headings = find_headings(book)
-        if self._register.listings:
-            # The Summary's blocks have such headers as "Machine" too, but take no data.
-            summary = self._register.machines
-            self._headings = [h for h in self._headings if not summary or h.sheet != summary.sheet]
-            self._headings = [
-                h
-                for h in self._headings
-                if h.table or not any(h.sheet == own.sheet for own in self._register.listings)
-            ]
+        self._headings = [heading for heading in find_headings(book) if self._register.takes_data(heading)]
         if into:
             self._headings = [heading for heading in self._headings if heading.is_called(into)]
             if not self._headings:

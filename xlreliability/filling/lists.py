@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path
 
 from xlreliability.cells import Cell
-from xlreliability.errors import CellError
+from xlreliability.errors import CellError, InputError
 from xlreliability.filling.headers import Field
 from xlreliability.filling.headings import Heading, table_heading
 from xlreliability.filling.outcome import Filling
@@ -14,7 +15,7 @@ from xlreliability.filling.records import Records
 from xlreliability.filling.regions import Region, survey
 from xlreliability.filling.register import Register
 from xlreliability.filling.resize import resize
-from xlreliability.filling.room import plan_move
+from xlreliability.filling.room import overlap, plan_move
 from xlreliability.filling.values import Bad
 from xlreliability.workbook.book import Book, Progress
 from xlreliability.workbook.dependencies import Stretch
@@ -47,6 +48,11 @@ class Load:
 
 
 def fill_lists(book: Book, loads: list[Load], out: Path, filling: Filling, progress: Progress) -> None:
+    for one, other in combinations((load.region for load in loads), 2):
+        if one.heading.sheet == other.heading.sheet and overlap(one.body, other.body):
+            raise InputError(
+                f"the data files fit different parts of {one.heading}; give them the same columns"
+            )
     register = Register(book)
     loads, inputs = _for_register(book, register, loads, filling)
     # The longest list comes last, so that it is read only once.
@@ -66,12 +72,12 @@ def fill_lists(book: Book, loads: list[Load], out: Path, filling: Filling, progr
         del columns
         book = Book(data, book.label, progress)
         last_rows.append(move.bottom)
-        for other, heading in enumerate(headings):
-            moves = heading.sheet == move.sheet and heading.left in move.columns and other != position
+        for index, heading in enumerate(headings):
+            moves = heading.sheet == move.sheet and heading.left in move.columns and index != position
             step = move.row(heading.row) - heading.row if moves else 0
-            headings[other] = _in_new_book(book, heading, step)
-            if other < position:
-                last_rows[other] += step
+            headings[index] = _in_new_book(book, heading, step)
+            if index < position:
+                last_rows[index] += step
 
     changed = [
         Stretch(heading.sheet, column, heading.row + 1, max(last, load.region.body.bottom))

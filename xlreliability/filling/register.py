@@ -25,6 +25,11 @@ class Register:
         machines = book.tables.get(MACHINES.casefold())
         self.machines = table_heading(machines) if machines and PARTS in self.listings.values() else None
 
+    def takes_data(self, heading: Heading) -> bool:
+        """The Summary's blocks and the captions have such words as "Machine" too, but take none."""
+        own_sheets = {own.sheet for own in (*self.listings, self.machines) if own}
+        return heading.sheet not in own_sheets or (bool(heading.table) and heading != self.machines)
+
     def fields(self, heading: Heading, found: list[Field]) -> list[Field]:
         """The template's own account of its columns, in place of what was `found` from the formulas."""
         entries = self.listings[heading].entries if heading in self.listings else ()

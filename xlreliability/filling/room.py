@@ -16,7 +16,7 @@ def plan_move(book: Book, region: Region, bottom: int, appends: bool) -> Move:
     move = Move(book.label, sheet.name, order, body, region.last_used, bottom, region.columns, appends)
     blocks = _blocks(book, region)
     for name, area in blocks:
-        if _overlap(area, body):
+        if overlap(area, body):
             raise move.refusal(
                 f"{name} at {area} lies in the rows of {region.heading}, and cannot be repeated"
             )
@@ -46,7 +46,7 @@ def plan_move(book: Book, region: Region, bottom: int, appends: bool) -> Move:
     ]
     # Whole rows may move unless they take with them, or cut through, something that stands beside the list.
     cut = Area(min(bottom + 1, body.bottom), 1, body.bottom, MAX_COLUMN)
-    in_the_way = [f"{name} at {area}" for name, area in blocks if _overlap(area, cut)]
+    in_the_way = [f"{name} at {area}" for name, area in blocks if overlap(area, cut)]
     in_the_way += [cell_name(row, column) for row, column in sorted(beside) if cut.top <= row <= cut.bottom]
     stands_alone = not any(row <= body.bottom for row, _ in beside)
     if not in_the_way and (torn or (beneath and stands_alone)):
@@ -81,5 +81,5 @@ def _is_outside(body: Area, row: int, column: int) -> bool:
     return row > body.bottom or not body.left <= column <= body.right
 
 
-def _overlap(a: Area, b: Area) -> bool:
+def overlap(a: Area, b: Area) -> bool:
     return a.top <= b.bottom and b.top <= a.bottom and a.left <= b.right and b.left <= a.right

@@ -65,7 +65,7 @@ def lay_out(book: Book) -> None:
     sheet.chart(
         "The weakest parts against their targets",
         Axis("Part"),
-        Axis("Reliability index; higher is safer", "0.0"),
+        Axis("Reliability index; higher is safer", "0.00"),
         Series("Reached", "charted.part", "charted.beta", "bars"),
         Series("Needed", "charted.part", "charted.needed", "bars"),
     )
