@@ -1,5 +1,6 @@
 import io
 import math
+import random
 import zipfile
 
 import openpyxl
@@ -92,3 +93,20 @@ def test_what_is_not_drawn_or_not_fresh_is_said():
         for name in old.namelist():
             new.writestr(name, old.read(name)[:99] if name.endswith("chart1.xml") else old.read(name))
     assert "damaged" in report(damaged.getvalue()).notes[0]
+
+
+@pytest.mark.parametrize("kind", ["scatter", "column", "bar", "area", "pie"])
+def test_awkward_values_and_axes_are_drawn(kind):
+    chance = random.Random(kind)
+
+    def add(book, sheet):
+        for column in "ABCDE":
+            chart = book.add_chart({"type": kind, "subtype": "stacked"} if kind == "area" else {"type": kind})
+            chart.add_series({"categories": "=Calc!$A$1:$A$3", "values": f"=Calc!${column}$1:${column}$3"})
+            ends = {end: chance.choice([None, None, 0, -1, 5]) for end in ("min", "max")}
+            chart.set_y_axis({"log_base": chance.choice([None, 10]), **ends})
+            sheet.insert_chart("H1", chart)
+
+    rows = [[0, -1, 1e290, 1e-300, "x"], [0, -2, -1e290, 1, None], [0, None, 1e308, 0, None]]
+    pages = pdf_pages(report(workbook(rows, more=add)).to_bytes("pdf"))
+    assert " ".join(pages).count("Sheet Calc.") == 5

@@ -1,9 +1,12 @@
 import random
 from statistics import NormalDist
 
+import numpy as np
 import pytest
+from scipy import integrate
 
 from tests.reports.books import Page, bare_book, pdf_pages, workbook
+from xlreliability.methods import distributions
 from xlreliability.reports.making import report
 
 PHI = NormalDist().cdf
@@ -145,3 +148,21 @@ def test_a_table_too_wide_for_the_page_loses_no_column():
     rows = [[f"Shaft {r}", *(1000.5 + i for i in range(40)), f"=P_MARGIN(B{r},100)"] for r in (2, 3)]
     whole = " ".join(pdf_pages(report(workbook([headers, *rows])).to_bytes("pdf")))
     assert all(str(1000.5 + i) in whole for i in range(40))
+
+
+def test_rows_taller_than_a_page():
+    long = "Щ" * 3000
+    rows = [[long, long, long, 1.5, f"=P_MARGIN(D{row},0.1)"] for row in (2, 3)]
+    made = report(workbook([[long, long, long, "n", "P"], *rows]))
+    assert "Registers" in " ".join(pdf_pages(made.to_bytes("pdf")))
+
+
+def test_every_distribution_is_plotted_with_its_own_mean():
+    for name in distributions.NAMES:
+        rows = [["Shaft", f'=P_INTERFERENCE(500,0.5,200,60,"normal","{name.upper()} ")']]
+        (plots, _) = next(
+            s for s in report(workbook(rows))._document.sections if s.title[:4] == "Load"
+        ).blocks
+        for series, mean in zip(plots.plots[0].series[1:], (200, 500), strict=True):
+            x, y = np.array(series.x), np.array(series.y)
+            assert integrate.trapezoid(x * y, x) == pytest.approx(mean, rel=0.02), name

@@ -21,7 +21,7 @@ _STATES: dict[str, tuple[Tone, str]] = {
 }
 
 
-def index_report(entries: Sequence[Entry], path: Path, left_out: Sequence[str]) -> bytes:
+def index_report(entries: Sequence[Entry], path: Path, notes: Sequence[str]) -> bytes:
     counts = Counter(entry.outcome.verdict for entry in entries)
     total = counted(len(entries), "workbook")
     summary = [
@@ -29,7 +29,7 @@ def index_report(entries: Sequence[Entry], path: Path, left_out: Sequence[str]) 
         for v, (tone, label) in _STATES.items()
         if counts[v]
     ]
-    summary += [Verdict("", note, "NOTE") for note in left_out]
+    summary += [Verdict("", note, "NOTE") for note in notes]
     ordered = sorted(entries, key=lambda entry: list(_STATES).index(entry.outcome.verdict))
     table = Table.of(["Report", "Verdict", "Why", "Workbook"], [_row(entry, path) for entry in ordered])
     sections = [Section("Verdicts", list(summary)), Section("Workbooks, worst first", [table])]

@@ -35,9 +35,7 @@ class Processes:
         try:
             pool = self._idle.get_nowait()
         except queue.Empty:
-            # Ctrl+C ends a worker at once and in silence: it has no file open.
-            spawn = multiprocessing.get_context("spawn")
-            pool = ProcessPoolExecutor(1, spawn, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+            pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare_worker)
         try:
             outcome = pool.submit(attempt, task, label, data, __version__).result()
         except BrokenProcessPool:
@@ -49,6 +47,17 @@ class Processes:
     def close(self) -> None:
         while not self._idle.empty():
             self._idle.get().shutdown()
+
+
+def _prepare_worker() -> None:
+    """End at once on Ctrl+C, and with the parent. A worker has no file open."""
+
+    def follow(parent: Any) -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=follow, args=[multiprocessing.parent_process()], daemon=True).start()
 
 
 class Cluster:

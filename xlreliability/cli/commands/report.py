@@ -17,7 +17,7 @@ from xlreliability.cli.batches import (
 from xlreliability.cli.options import list_problems, set_option
 from xlreliability.cli.progress import progress_display
 from xlreliability.display import printable
-from xlreliability.errors import InputError
+from xlreliability.errors import InputError, show
 
 
 @click.command()
@@ -107,6 +107,7 @@ def _report_many(
     run_entries(
         partial(report_task, inputs=inputs, compute_all=compute_all, form=form), entries, jobs, scheduler
     )
+    notes += [f"In every workbook, {name} is set to {show(value)}." for name, value in inputs.items()]
     write_index(index, index_report(entries, index, notes))
     print_entries(entries, f"their reports are in {folder}, and listed in {index}")
     return exit_status(entries)

@@ -165,6 +165,8 @@ def _set_axis(axes: Any, which: str, axis: Axis, categories: list[str] | None = 
         look = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slant else {}
         drawn.set_ticks(range(0, len(categories), step), labels, **look)
     else:
+        if axis.logarithmic and not 0 < max(drawn.get_data_interval()) < math.inf:
+            axis = replace(axis, logarithmic=False)
         if axis.logarithmic:
             axes.set(**{f"{which}scale": "log"})
             drawn.set_minor_formatter(ticker.NullFormatter())

@@ -11,6 +11,7 @@ from xlreliability.reports.forms.pdf_text import REGULAR, legible, markup, style
 _PADDING = 4
 # A longer word is broken, and a column of prose is never narrower than this.
 _WIDEST_WORD, _NARROWEST_PROSE = 150, 62
+_MOST_LINES = 20
 
 
 def table_flowables(table: Table, room: float) -> list[Any]:
@@ -37,7 +38,7 @@ def _widths(header: Text, cells: tuple[Text, ...], size: float) -> tuple[float, 
     words = {(word, bold) for line, bold in lines for word in line.replace("(", "( ").split(" ")} | unbroken
     least = min(max(width_of(word, size, bold) for word, bold in words), _WIDEST_WORD)
     body = max(width_of(_spelling(cell), size) for cell in cells)
-    least = max(least, min(body, _NARROWEST_PROSE))
+    least = max(least, min(body, _NARROWEST_PROSE), min(most / _MOST_LINES, _WIDEST_WORD))
     return least + 2 * _PADDING + 0.5, max(most, least) + 2 * _PADDING + 0.5
 
 
@@ -96,14 +97,16 @@ def _flowable(table: Table, columns: list[int], widths: list[float], size: float
             look = style(size, colour, not r, alignment=TA_RIGHT if numeric[column] else TA_LEFT)
             line.append(platypus.Paragraph(content, look))
         data.append(line)
+    is_low = all(len(str(cell)) < 400 for row in (table.headers, *table.rows) for cell in row)
     # No page ends or starts with a lone row.
-    commands += [("NOSPLIT", (0, 0), (-1, min(2, len(data) - 1))), ("NOSPLIT", (0, -2), (-1, -1))] * _is_low(
-        table
-    )
+    commands += [("NOSPLIT", (0, 0), (-1, min(2, len(data) - 1))), ("NOSPLIT", (0, -2), (-1, -1))] * is_low
     return platypus.LongTable(
-        data, widths, style=commands, repeatRows=1, hAlign="LEFT", spaceBefore=3, spaceAfter=5
+        data,
+        widths,
+        style=commands,
+        repeatRows=1,
+        hAlign="LEFT",
+        splitInRow=int(not is_low),
+        spaceBefore=3,
+        spaceAfter=5,
     )
-
-
-def _is_low(table: Table) -> bool:
-    return all(len(str(cell)) < 200 for row in table.rows[:2] + table.rows[-2:] for cell in row)

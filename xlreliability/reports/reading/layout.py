@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -87,14 +88,14 @@ class Layout:
 
     def _grid(self, area: Area, headers: dict[int, str], declared: bool = False) -> Grid:
         # A row with only its first cell filled is a subheading, or is spare.
-        used = set().union(*(self.columns.get(column, ()) for column in list(headers)[1:] or headers))
+        used = [self.columns.get(column, ()) for column in list(headers)[1:] or headers]
         shown = {
             column: words
             for column, words in headers.items()
             if column not in self.looks.hidden_columns and words != SPARE
             if not self.words(area.top - 2, column).startswith("Working:")
         }
-        rows = sorted(row for row in used if area.top <= row <= area.bottom)
+        rows = [row for row in range(area.top, area.bottom + 1) if any(row in column for column in used)]
         return Grid(self.name, area, shown, rows, declared)
 
     def _read_rows(self) -> None:
@@ -160,19 +161,18 @@ class Layout:
         left = min(headers)
         if self.value(header, left - 1) is None and self.words(header + 1, left - 1):
             headers, left = {left - 1: ""} | headers, left - 1
-        numbers = {c for c in headers if not isinstance(self.value(header + 1, c), str | None)}
         probe = Grid(self.name, Area(0, 0, 0, 0), headers, [])
-        if not (probe.has_symbols or probe.compares or numbers or self._is_bold(header, dict(headers))):
-            return None
-        bottom = self._bottom(header, left, right)
-        grid = self._grid(Area(header + 1, left, bottom, right), headers)
+        is_known = probe.has_symbols or probe.compares
+
+        def numeric_columns(rows: Sequence[int]) -> int:
+            return sum(any(not isinstance(self.value(row, c), str | None) for row in rows) for c in headers)
+
+        is_header = numeric_columns([header + 1]) or self._is_bold(header, dict(headers))
         # A list of labels and single values is no table: it is read cell by cell.
-        numeric = [
-            c
-            for c in headers
-            if any(not isinstance(self.value(row, c), str | None) for row in grid.rows[:50])
-        ]
-        return grid if grid.rows and (grid.has_symbols or grid.compares or len(numeric) > 1) else None
+        if not is_known and not (is_header and numeric_columns(range(header + 1, header + 51)) > 1):
+            return None
+        grid = self._grid(Area(header + 1, left, self._bottom(header, left, right), right), headers)
+        return grid if grid.rows and (is_known or numeric_columns(grid.rows[:50]) > 1) else None
 
     def _bottom(self, header: int, left: int, right: int) -> int:
         last, last_full, row = header, header, header + 1

@@ -33,7 +33,9 @@ _PARTICULARS = re.compile(r'(?<= is )(?:"[^"]*"|-?[0-9][0-9.e+-]*)(?=[;,])|(?<=!
 def error_section(found: Findings) -> Section:
     survey = found.survey
     causes = [p for p in found.faults if not _is_consequence(p) and not survey.is_working(p.sheet)]
-    singly = (causes or found.faults)[:_MOST_SINGLY]
+    is_short = len(found.faults) <= _MOST_SINGLY // 3
+    singly = list(dict.fromkeys(causes + found.faults)) if is_short or not causes else causes
+    del singly[_MOST_SINGLY:]
     blocks: list[Block] = []
     if singly:
         blocks.append(Table.of(["Cell", "What it is", "Shows", "Cause"], [_row(found, p) for p in singly]))

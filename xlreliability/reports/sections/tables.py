@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from xlreliability.reports.document import Block, Paragraph, Table, Text, counted, muted, text
+from xlreliability.reports.document import Block, Paragraph, Table, Text, counted, muted, shorten, text
 from xlreliability.reports.reading.layout import SPARE, Grid
 from xlreliability.reports.reading.survey import Survey, tone_of
 from xlreliability.workbook.inputs import Place
@@ -50,7 +50,7 @@ def worst_first(
 
 def grid_table(survey: Survey, grid: Grid, rows: list[int], numbered: bool = False) -> list[Block]:
     columns = list(grid.headers.items())[:_MOST_COLUMNS]
-    headers = [text(*survey.looks.scripts.get(header, [header])) for _, header in columns]
+    headers = [text(*survey.looks.scripts.get(header, [shorten(header, 120)])) for _, header in columns]
     body: list[list[Text]] = []
     for row in rows:
         cells = [survey.shown(Place(grid.sheet, row, column)) for column, _ in columns]
