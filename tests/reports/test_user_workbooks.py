@@ -166,3 +166,23 @@ def test_every_distribution_is_plotted_with_its_own_mean():
         for series, mean in zip(plots.plots[0].series[1:], (200, 500), strict=True):
             x, y = np.array(series.x), np.array(series.y)
             assert integrate.trapezoid(x * y, x) == pytest.approx(mean, rel=0.02), name
+
+
+@pytest.mark.parametrize("kind", ["column", "line", "scatter"])
+def test_parts_that_a_chart_shows_are_still_checks(kind):
+    def chart(book, sheet):
+        drawn = book.add_chart({"type": kind})
+        drawn.add_series({"categories": "=Calc!$A$2:$A$3", "values": "=Calc!$B$2:$B$3"})
+        sheet.insert_chart("D1", drawn)
+
+    rows = [["Target P", 0.99], ["Cam", "=P_MARGIN(1.1,0.1)"], ["Shaft", "=P_MARGIN(2,0.1)"]]
+    assert report(workbook(rows, more=chart)).verdict == "FAIL"
+
+
+@pytest.mark.parametrize(
+    ("target", "own", "verdict"),
+    [(0.9, "PASS", "PASS"), (0.9, "FAIL", "FAIL"), (0.001, "PASS", "NO VERDICT")],
+)
+def test_a_register_does_not_pass_against_its_own_word_or_on_a_target_of_pf(target, own, verdict):
+    rows = [["Part", "Target", "P", "Verdict"], ["Cam", target, "=P_MARGIN(1.2,0.1)", f'="{own}"']]
+    assert report(workbook(rows)).verdict == verdict

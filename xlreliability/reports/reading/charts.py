@@ -38,6 +38,8 @@ class Charts:
         self.plots: list[Plot] = []
         self.notes: list[str] = []
         self.cells = Cells()
+        # Those of them that give the heights of a curve over numbers.
+        self.curves: set[Place] = set()
         book = survey.book
         for entry in book.package.xml(book.part).iterfind("{*}sheets/{*}sheet"):
             self._sheet = decode_text(entry.get("name", ""))
@@ -97,6 +99,8 @@ class Charts:
     def _series(self, plot: Plot, element: Element, group: Element, kind: str) -> Series:
         y = list(map(_height, self._data(element, "yVal", "val")))
         x_cells = self._data(element, "xVal", "cat")
+        if kind == "scatter" or (kind == "line" and not any(isinstance(cell, str) for cell in x_cells)):
+            self.curves.update(self._places(element.find("{*}yVal" if kind == "scatter" else "{*}val")) or ())
         if kind == "scatter":
             # As Excel does, count from 1 where the x values are missing or are text.
             counts = not x_cells or any(isinstance(cell, str) for cell in x_cells)

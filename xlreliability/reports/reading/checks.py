@@ -12,7 +12,6 @@ from xlreliability import cells
 from xlreliability.arguments import as_rows, is_blank, read_number
 from xlreliability.errors import CellError
 from xlreliability.reports.document import capitalised
-from xlreliability.reports.reading.formulas import Cells
 from xlreliability.reports.reading.labels import Labels
 from xlreliability.reports.reading.layout import Grid, folded
 from xlreliability.reports.reading.survey import Made, Survey, tone_of
@@ -53,8 +52,8 @@ class Check:
         return self.target is not None and self.pf <= 1 - self.target
 
 
-def find_checks(survey: Survey, labels: Labels, plotted: Cells) -> list[Check]:
-    """The checks, with those of unknown PF last. The points of a chart's curve are none."""
+def find_checks(survey: Survey, labels: Labels, curves: set[Place]) -> list[Check]:
+    """The checks, with those of unknown PF last. The unlabelled points of a chart's curve are none."""
     named = _named_sources(survey) if survey.like_template and survey.verdict_cells else None
     sweeps = {grid for grid in survey.registers if not labels.name_columns(grid)}
     checks: dict[Any, Check] = {}
@@ -63,7 +62,11 @@ def find_checks(survey: Survey, labels: Labels, plotted: Cells) -> list[Check]:
         register = survey.register_at(place)
         if not register and (survey.is_working(place.sheet) or (named is not None and place not in named)):
             continue
-        if (not register or register in sweeps) and place in plotted and _in_series(survey, place):
+        if (
+            place in curves
+            and _in_series(survey, place)
+            and (register in sweeps or _is_unlabelled(survey, place))
+        ):
             continue
         for call in calls:
             for cell, made in _single_calls(place, call) if call.name in _EXACT else ():
@@ -99,6 +102,11 @@ def check_name(check: Check, labels: Labels) -> str:
     if check.states_survival:
         name = name.removeprefix("Probability of ")
     return capitalised(name) or check.place.sheet
+
+
+def _is_unlabelled(survey: Survey, place: Place) -> bool:
+    layout = survey.layouts[place.sheet]
+    return not any(layout.words(place.row, column) for column in layout.columns if column < place.column)
 
 
 def _in_series(survey: Survey, place: Place) -> bool:
@@ -178,6 +186,9 @@ def _set_targets(checks: list[Check], survey: Survey) -> None:
             layout = survey.layouts[grid.sheet]
             own = layout.value(check.place.row, columns[grid] or 0)
             target = default if is_blank(own) else own
+            # A small figure under the bare word Target is more likely a PF, and would let anything pass.
+            if type(own) is float and own < 0.5 and not grid.column(*TARGET_NAMES):
+                target = None
             if tone_of(layout.value(check.place.row, verdicts[grid] or 0)) == "doubt":
                 check.pf = math.nan
         check.target = target if type(target) is float and 0 < target < 1 else None

@@ -12,5 +12,5 @@ class Findings:
         self.survey = survey
         self.labels = Labels(survey)
         self.charts = Charts(survey)
-        self.checks = find_checks(survey, self.labels, self.charts.cells)
+        self.checks = find_checks(survey, self.labels, self.charts.curves)
         self.faults = find_faults(survey, self.charts.cells)

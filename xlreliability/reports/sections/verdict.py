@@ -31,7 +31,7 @@ _WEAKEST = 10
 def verdicts(found: Findings) -> list[Verdict]:
     """The workbook's own verdicts or, failing any, one from its checks. Errors add a caution."""
     stated = list(filter(None, (_stated(found.survey, place) for place in found.survey.verdict_cells)))
-    blocks = list({str(verdict): verdict for verdict in stated}.values()) or [_inferred(found)]
+    blocks = list({str(verdict): verdict for verdict in stated}.values()) or _from_columns(found)
     if found.faults:
         count = counted(len(found.faults), "error or doubt", "errors or doubts")
         blocks.append(Verdict("doubt", f"The workbook has {count}: see Errors and doubts.", "CAUTION"))
@@ -112,6 +112,17 @@ def _stated(survey: Survey, place: Place) -> Verdict | None:
     return Verdict(tone, capitalised(words))
 
 
+def _from_columns(found: Findings) -> list[Verdict]:
+    """The verdict of the checks, unless it would overlook rows that a register's own column fails."""
+    inferred, failed = _inferred(found), []
+    for grid in found.survey.registers:
+        column = found.survey.layouts[grid.sheet].columns.get(grid.column("verdict") or 0, {})
+        if count := sum(tone_of(column.get(row)) == "fail" for row in grid.rows):
+            rows = f"{count:,} of {counted(len(grid.rows), 'row')}"
+            failed.append(Verdict("fail", f"The sheet {grid.sheet} fails {rows}."))
+    return [*failed, inferred] if inferred.tone == "fail" or not failed else failed
+
+
 def _inferred(found: Findings) -> Verdict:
     checks = [check for check in found.checks if not math.isnan(check.pf)]
     if not checks:
@@ -129,7 +140,7 @@ def _inferred(found: Findings) -> Verdict:
     if len(judged) < len(checks):
         lacks = "Some checks have no target" if judged else "The workbook states no target"
         return Verdict("", f"{lacks}; name a cell P_target to get a verdict. {weakest}", "NO VERDICT")
-    return Verdict("pass", f"Every check meets its target. {weakest}")
+    return Verdict("pass", f"{len(judged):,} of {counted(len(judged), 'check')} on target. {weakest}")
 
 
 def _described(found: Findings, check: Check) -> str:
