@@ -281,3 +281,10 @@ def test_whole_columns_serve_as_paired_lists():
 )
 def test_an_array_too_large_for_memory_is_reported(formula):
     assert "the limit is" in causes(recalc(unsaved({"A1": f"=IFERROR({formula},0)"})))["S!A1"]
+
+
+def test_ranges_in_filled_columns_skip_text_and_pass_on_errors():
+    formulas = ["COUNT(A{0}:D{0})", "COUNTA(A{0}:D{0})", "AVERAGE(A{0}:D{0})", "IF(A{0}>2,#NUM!,MIN(A{0}:A{1}))"]
+    cells = {f"{c}{row}": "=" + f.format(row, row + 1) for c, f in zip("FGHI", formulas, strict=True) for row in (1, 2, 3)}
+    sheet = read_back(recalc(unsaved(DATA | cells)).to_bytes())
+    assert [[cell.value for cell in row] for row in sheet["F1:I3"]] == [[2, 4, 5.5, 1], [2, 3, 11, 2], [2, 4, "#DIV/0!", "#NUM!"]]

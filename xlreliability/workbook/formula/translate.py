@@ -128,6 +128,9 @@ class Translator:
 
     def code(self, node: Node, arrays: bool) -> Code:
         match node:
+            case Literal(CellError(code)) if self.last_row > self.run.top:
+                # With an error typed into it, the engine keeps a copy of the formula for each row.
+                return Code(self.model.helper(literal(CellError(code)).text))
             case Literal(value):
                 return literal(value)
             case ArrayLiteral(rows):
@@ -287,9 +290,9 @@ class Translator:
                 "several areas or sheets as one reference are supported in SUM and its like only"
             )
         first, second = (self.code(arg, arrays) for arg in node.args)
-        for operand in (first, second):
-            if operand.text in CLASSIC_ERRORS:
-                return operand
+        for operand in node.args:
+            if isinstance(operand, Literal) and isinstance(operand.value, CellError):
+                return literal(operand.value)
         if first.cells and second.cells:
             if first.cells.sheet != second.cells.sheet and node.symbol == ":":
                 raise Unsupported(

@@ -1,6 +1,7 @@
 """Calls of spreadsheet functions, as text for the engine."""
 
 import bisect
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -29,6 +30,7 @@ from xlreliability.workbook.sheet import Sheet
 from xlreliability.workbook.standins import ON_ARRAYS, STAND_INS
 
 _SKIPPED = Literal(None)
+_MOST_GATHERED = 200
 _CHOOSERS = ("IF", "CHOOSE")
 # Outside an array formula Excel does not spread these over a range, even within SUMPRODUCT. Calc does.
 _NEED_ARRAY_FORMULA = (*_CHOOSERS, "IFERROR", "IFNA", "VLOOKUP", "HLOOKUP")
@@ -110,6 +112,8 @@ def _emit(t: Translator, name: str, args: list[tuple[str, Code]], arrays: bool) 
         return replace(code, logical=name in ("AND", "OR"))
     if spreads and name in ON_ARRAYS:
         return t.callback(name, [code for _, code in args], many=True)
+    if TRUSTED[name].required == TRUSTED[name].repeating == "r":
+        args = _gathered(t, args)
     codes = [_for_engine(t, letter, code) for letter, code in args]
     if spreads:
         if any(letter in "ra" for letter, _ in args):
@@ -122,6 +126,24 @@ def _emit(t: Translator, name: str, args: list[tuple[str, Code]], arrays: bool) 
         logical=_is_logical(name, codes),
         refers=name in _CHOOSERS and any(branch.refers for branch in branches),
     )
+
+
+def _gathered(t: Translator, args: list[tuple[str, Code]]) -> list[tuple[str, Code]]:
+    """Cells that move down a filled column, handed over as an array.
+
+    On a reference, the engine's MAX, COUNT and their like take time in proportion to the whole column.
+    """
+
+    def is_short(code: Code) -> bool:
+        cells = code.cells
+        if not cells or t.last_row == t.run.top or not (cells.top.relative and cells.bottom.relative):
+            return False
+        return cells.at(0).height * cells.at(0).width <= _MOST_GATHERED
+
+    gathered: list[tuple[str, Code]] = []
+    for short, codes in itertools.groupby((code for _, code in args), is_short):
+        gathered += [("r", code) for code in ([t.callback("GATHER", list(codes))] if short else codes)]
+    return gathered
 
 
 def _is_logical(name: str, args: list[Code]) -> bool:

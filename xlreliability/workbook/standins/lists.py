@@ -41,6 +41,11 @@ def without_errors(grid: Grid) -> Grid:
     return Grid([[None, None, *(cell for cell in grid.cells if not isinstance(cell, CellError))]])
 
 
+@stand_in("GATHER", into=HELPERS, pattern="r,,r")
+def gather(*ranges: Cell | Grid) -> list[list[Cell]]:
+    return [[None, *(cell for cells in ranges for cell in Grid.of(cells).cells)]]
+
+
 def _numbers(grid: Grid) -> Array:
     for _, error in grid.errors:
         raise Failure(error.code)
