@@ -18,13 +18,15 @@ from xlreliability.signature import Function, Parameter
 # Filled by `methods.declare_all`, which importing the package calls.
 FUNCTIONS: dict[str, Function] = {}
 PYTHON_FORMS: dict[str, Callable[..., Any]] = {}
+_ARGUMENT_HELP: dict[str, dict[str, str]] = {}
 
 
 def worksheet_function(body: Callable[..., Any]) -> Callable[..., Any]:
     """Declare a worksheet function from its annotations and docstring, and return its checked Python form.
 
     The body gets arguments that lie in their domains. Its numbers are all scalars, or all flat arrays of one
-    length; its text is always a single string.
+    length; its text is always a single string. An argument that the docstring leaves out keeps the help
+    that it last had in the same module.
     """
     return _declare(body, vectorised=True)
 
@@ -52,6 +54,8 @@ class _Docstring:
 
 def _declare(body: Callable[..., Any], vectorised: bool) -> Callable[..., Any]:
     doc = _read_docstring(inspect.getdoc(body) or "")
+    described = _ARGUMENT_HELP.setdefault(body.__module__, {})
+    described |= doc.arguments
     hints = typing.get_type_hints(body, include_extras=True)
     signature = inspect.signature(body)
     parameters = []
@@ -60,7 +64,7 @@ def _declare(body: Callable[..., Any], vectorised: bool) -> Callable[..., Any]:
         default = declared.default if optional else None
         if isinstance(default, int | float):
             default = np.float64(default)
-        parameters.append(Parameter(name, _kind(hints[name]), doc.arguments.get(name, ""), optional, default))
+        parameters.append(Parameter(name, _kind(hints[name]), described.get(name, ""), optional, default))
     module_title = (inspect.getdoc(inspect.getmodule(body)) or "").partition("\n")[0]
     function = Function(
         name=body.__name__.upper(),
@@ -80,6 +84,8 @@ def _declare(body: Callable[..., Any], vectorised: bool) -> Callable[..., Any]:
             args = tuple(given.get(parameter.name) for parameter in parameters)
         return call_from_python(function, args)
 
+    listed = "Args:" + "".join(f"\n    {parameter.name}: {parameter.help}" for parameter in parameters)
+    checked.__doc__ = "\n\n".join(filter(None, [doc.summary, doc.details, listed, doc.example]))
     FUNCTIONS[function.name] = function
     PYTHON_FORMS[body.__name__] = checked
     return checked

@@ -284,7 +284,20 @@ def test_an_array_too_large_for_memory_is_reported(formula):
 
 
 def test_ranges_in_filled_columns_skip_text_and_pass_on_errors():
-    formulas = ["COUNT(A{0}:D{0})", "COUNTA(A{0}:D{0})", "AVERAGE(A{0}:D{0})", "IF(A{0}>2,#NUM!,MIN(A{0}:A{1}))"]
-    cells = {f"{c}{row}": "=" + f.format(row, row + 1) for c, f in zip("FGHI", formulas, strict=True) for row in (1, 2, 3)}
+    formulas = [
+        "COUNT(A{0}:D{0})",
+        "COUNTA(A{0}:D{0})",
+        "AVERAGE(A{0}:D{0})",
+        "IF(A{0}>2,#NUM!,MIN(A{0}:A{1}))",
+    ]
+    cells = {
+        f"{c}{row}": "=" + f.format(row, row + 1)
+        for c, f in zip("FGHI", formulas, strict=True)
+        for row in (1, 2, 3)
+    }
     sheet = read_back(recalc(unsaved(DATA | cells)).to_bytes())
-    assert [[cell.value for cell in row] for row in sheet["F1:I3"]] == [[2, 4, 5.5, 1], [2, 3, 11, 2], [2, 4, "#DIV/0!", "#NUM!"]]
+    assert [[cell.value for cell in row] for row in sheet["F1:I3"]] == [
+        [2, 4, 5.5, 1],
+        [2, 3, 11, 2],
+        [2, 4, "#DIV/0!", "#NUM!"],
+    ]

@@ -188,14 +188,6 @@ def khbeta_width(
     It is bw while K, from KHBETA with no limit, is at most K_limit, and bw·√((K_limit − 1) / (K − 1)) beyond.
 
     Args:
-        bw: face width, mm
-        gamma: misalignment of the teeth, rad
-        Ft: tangential force, N
-        C: mesh stiffness, N/(mm·µm)
-        Zeps: contact ratio factor
-        KA: application factor
-        KHv: dynamic factor
-        alpha: pressure angle, degrees
         K_limit: factor at which the teeth begin to part, 1.8 to 2.0
 
     >>> round(khbeta_width(900, 0.5e-3, 881000, 8, 0.667, 1.1, 1.1, 20.1))
@@ -220,13 +212,6 @@ def misalign_for_khbeta(
 
     Args:
         K: face load factor
-        bw: face width, mm
-        Ft: tangential force, N
-        C: mesh stiffness, N/(mm·µm)
-        Zeps: contact ratio factor
-        KA: application factor
-        KHv: dynamic factor
-        alpha: pressure angle, degrees
 
     >>> round(misalign_for_khbeta(1.9, 900, 881000, 8, 0.667, 1.1, 1.1, 20.1) * 1000, 3)
     0.175
@@ -249,13 +234,6 @@ def stiffness_for_khbeta(
 
     Args:
         K: measured face load factor
-        bw: face width, mm
-        gamma: misalignment of the teeth, rad
-        Ft: tangential force, N
-        Zeps: contact ratio factor
-        KA: application factor
-        KHv: dynamic factor
-        alpha: pressure angle, degrees
 
     >>> round(stiffness_for_khbeta(1.7, 900, 0.5e-3, 881000, 0.667, 4, 1.1, 20.1), 2)
     7.94
@@ -307,11 +285,6 @@ def khbeta_iso(
     below 1, and 2·√r beyond, where part of the face carries no load.
 
     Args:
-        bw: face width, mm
-        gamma: misalignment of the teeth, rad
-        Ft: tangential force, N
-        C: mesh stiffness, N/(mm·µm)
-        KA: application factor
         Kv: dynamic factor
 
     >>> round(khbeta_iso(900, 0.5e-3, 881000, 12, 1.1, 1.1), 2)
@@ -365,11 +338,6 @@ def loaded_width_measured(positions: Positions, stresses: Readings, bw: Positive
 
     A straight line is fitted through the readings above zero. The width is the part of the face over which
     that line is above zero.
-
-    Args:
-        positions: distances of the gauges from one end of the face, mm
-        stresses: readings of the gauges, MPa or any other unit
-        bw: face width, mm
 
     >>> round(loaded_width_measured([100, 300, 700], [118, 38, 0], 800))
     395

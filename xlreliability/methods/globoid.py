@@ -62,17 +62,6 @@ def globoid_sliding_speed(
 
     The length of the sliding velocity V.
 
-    Args:
-        r: radius of the point on the spur wheel, mm
-        phi: angle by which the spur wheel has turned, degrees
-        m: module, mm
-        z1: number of teeth of the spur wheel
-        z2: number of teeth or starts of the globoid wheel
-        aw: centre distance, mm
-        shaft_angle: angle between the axes, degrees; 180 is a plain external pair
-        alpha: pressure angle, degrees
-        profile: flank points x, y at phi = 0, in order of radius, mm; leave it out for an involute
-
     >>> round(globoid_sliding_speed(100, 0, 5, 40, 2, 130), 1)
     667.4
     """
@@ -95,17 +84,6 @@ def globoid_sum_speed(
 
     |g·V − 2·∂f/∂phi| / ‖g‖, where g is the gradient of f = n·V in the flank. Zero is worst for the oil film
     and best for cutting.
-
-    Args:
-        r: radius of the point on the spur wheel, mm
-        phi: angle by which the spur wheel has turned, degrees
-        m: module, mm
-        z1: number of teeth of the spur wheel
-        z2: number of teeth or starts of the globoid wheel
-        aw: centre distance, mm
-        shaft_angle: angle between the axes, degrees; 180 is a plain external pair
-        alpha: pressure angle, degrees
-        profile: flank points x, y at phi = 0, in order of radius, mm; leave it out for an involute
 
     >>> round(globoid_sum_speed(100, 0, 5, 40, 2, 130), 1)
     568.9
@@ -130,17 +108,6 @@ def globoid_slip_spur(
 
     g·V / (∂f/∂phi), where g is the gradient of f = n·V in the flank. Wear gathers where it is large.
 
-    Args:
-        r: radius of the point on the spur wheel, mm
-        phi: angle by which the spur wheel has turned, degrees
-        m: module, mm
-        z1: number of teeth of the spur wheel
-        z2: number of teeth or starts of the globoid wheel
-        aw: centre distance, mm
-        shaft_angle: angle between the axes, degrees; 180 is a plain external pair
-        alpha: pressure angle, degrees
-        profile: flank points x, y at phi = 0, in order of radius, mm; leave it out for an involute
-
     >>> round(globoid_slip_spur(100, 0, 5, 40, 2, 130), 2)
     24.45
     """
@@ -163,17 +130,6 @@ def globoid_slip_globoid(
     """Specific sliding on the globoid wheel.
 
     g·V / (g·V − ∂f/∂phi), where g is the gradient of f = n·V in the flank. Wear gathers where it is large.
-
-    Args:
-        r: radius of the point on the spur wheel, mm
-        phi: angle by which the spur wheel has turned, degrees
-        m: module, mm
-        z1: number of teeth of the spur wheel
-        z2: number of teeth or starts of the globoid wheel
-        aw: centre distance, mm
-        shaft_angle: angle between the axes, degrees; 180 is a plain external pair
-        alpha: pressure angle, degrees
-        profile: flank points x, y at phi = 0, in order of radius, mm; leave it out for an involute
 
     >>> round(globoid_slip_globoid(100, 0, 5, 40, 2, 130), 3)
     1.043
@@ -199,17 +155,6 @@ def globoid_curvature(
     ‖g‖² / |g·V − ∂f/∂phi|, where g is the gradient of f = n·V in the flank. Contact stress grows with its
     square root.
 
-    Args:
-        r: radius of the point on the spur wheel, mm
-        phi: angle by which the spur wheel has turned, degrees
-        m: module, mm
-        z1: number of teeth of the spur wheel
-        z2: number of teeth or starts of the globoid wheel
-        aw: centre distance, mm
-        shaft_angle: angle between the axes, degrees; 180 is a plain external pair
-        alpha: pressure angle, degrees
-        profile: flank points x, y at phi = 0, in order of radius, mm; leave it out for an involute
-
     >>> round(globoid_curvature(100, 0, 5, 40, 2, 130), 5)
     0.01714
     """
@@ -233,17 +178,6 @@ def globoid_angle(
 
     asin(|g·V| / (‖g‖·‖V‖)), where g is the gradient of f = n·V in the flank. Near 90 the sliding draws oil
     into the contact.
-
-    Args:
-        r: radius of the point on the spur wheel, mm
-        phi: angle by which the spur wheel has turned, degrees
-        m: module, mm
-        z1: number of teeth of the spur wheel
-        z2: number of teeth or starts of the globoid wheel
-        aw: centre distance, mm
-        shaft_angle: angle between the axes, degrees; 180 is a plain external pair
-        alpha: pressure angle, degrees
-        profile: flank points x, y at phi = 0, in order of radius, mm; leave it out for an involute
 
     >>> round(globoid_angle(100, 0, 5, 40, 2, 130), 2)
     68.16
@@ -275,14 +209,6 @@ def globoid_line_length(
     Args:
         r_from: radius on the spur wheel at which the line starts, mm
         r_to: radius at which it ends, mm
-        phi: angle by which the spur wheel has turned, degrees
-        m: module, mm
-        z1: number of teeth of the spur wheel
-        z2: number of teeth or starts of the globoid wheel
-        aw: centre distance, mm
-        shaft_angle: angle between the axes, degrees; 180 is a plain external pair
-        alpha: pressure angle, degrees
-        profile: flank points x, y at phi = 0, in order of radius, mm; leave it out for an involute
 
     >>> round(globoid_line_length(97, 105, 0, 5, 40, 2, 130), 2)
     13.39

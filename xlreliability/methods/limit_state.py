@@ -65,14 +65,6 @@ def pf_limit_state(
 
     Under auto, 0 means that a search down to a probability of 1E-100 found no failure.
 
-    Args:
-        expression: the margin as text, in Excel's syntax, such as "R-Q"; 0 or less is failure
-        variables: a row for each variable: name, mean, sd and, optionally, distribution
-        method: auto, or to compare, fosm (first order), form (nearest failure point) or mc (plain sampling)
-        corr: square range of correlations, in the order of variables; leave it out if they are independent
-        samples: how many to take; by default a million for mc, and as many as it needs for auto
-        seed: another seed takes other samples; by default 0
-
     >>> round(pf_limit_state("R-Q", [["R", 413, 56], ["Q", 257, 39.4]]), 3)
     0.011
     """
@@ -91,14 +83,6 @@ def beta_limit_state(
     """Reliability index for any formula of random variables.
 
     beta = -Φ⁻¹(PF)
-
-    Args:
-        expression: the margin as text, in Excel's syntax, such as "R-Q"; 0 or less is failure
-        variables: a row for each variable: name, mean, sd and, optionally, distribution
-        method: auto, or to compare, fosm (first order), form (nearest failure point) or mc (plain sampling)
-        corr: square range of correlations, in the order of variables; leave it out if they are independent
-        samples: how many to take; by default a million for mc, and as many as it needs for auto
-        seed: another seed takes other samples; by default 0
 
     >>> round(beta_limit_state("R-Q", [["R", 413, 56], ["Q", 257, 39.4]]), 2)
     2.28
@@ -125,12 +109,7 @@ def pf_limit_state_error(
     any doubt about the distributions.
 
     Args:
-        expression: the margin as text, in Excel's syntax, such as "R-Q"; 0 or less is failure
-        variables: a row for each variable: name, mean, sd and, optionally, distribution
         method: auto or mc
-        corr: square range of correlations, in the order of variables; leave it out if they are independent
-        samples: how many to take; by default a million for mc, and as many as it needs for auto
-        seed: another seed takes other samples; by default 0
 
     >>> pf_limit_state_error("R-Q", [["R", 413, 56], ["Q", 257, 39.4]]) < 0.0001
     True
@@ -158,13 +137,10 @@ def design_for_p(
 
     Args:
         P: wanted probability of no failure, between those that lo and hi give
-        expression: the margin as text, in Excel's syntax, such as "R-Q"; 0 or less is failure
-        variables: a row for each variable: name, mean, sd and, optionally, distribution
         name: the variable whose mean is sought; give it an sd of 0 if it has no scatter
         lo: least mean to try
         hi: greatest mean to try
         method: auto, or to compare, fosm (first order), form (nearest failure point) or mc (plain sampling)
-        corr: square range of correlations, in the order of variables; leave it out if they are independent
 
     >>> round(design_for_p(0.999, "R-Q", [["R", 413, 56], ["Q", 257, 39.4]], "R", 300, 600))
     469

@@ -50,10 +50,7 @@ def sensitivity(
     The shares add up to 1. With correlations, a share may be negative or above 1.
 
     Args:
-        expression: the formula as text, in Excel's syntax, using the names in variables
-        variables: a row for each variable: name, mean, sd and, optionally, distribution
         name: the variable whose share is wanted
-        corr: square range of correlations, in the order of variables; leave it out if they are independent
 
     >>> round(sensitivity("F/(b*h)", [["F", 12000, 900], ["b", 20, 0.1], ["h", 6, 0.05]], "F"), 3)
     0.983

@@ -117,15 +117,6 @@ def pf_interference(
 
     Use it in place of 1 − P_INTERFERENCE, which loses the digits of a small probability.
 
-    Args:
-        mR: mean strength, MPa or any other unit
-        sR: standard deviation of the strength, in the unit of mR
-        mQ: mean load, in the unit of mR
-        sQ: standard deviation of the load, in the unit of mR
-        distR: distribution of the strength
-        distQ: distribution of the load
-        rho: correlation of strength and load, for two normal or two lognormal variables
-
     >>> f"{pf_interference(900, 45, 257, 20, 'gamma', 'gumbel'):.4e}"
     '3.1107e-17'
     """
@@ -146,15 +137,6 @@ def beta_interference(
 
     beta = −Φ⁻¹(PF). It is an error where failure is impossible or certain, so rest a verdict on
     PF_INTERFERENCE.
-
-    Args:
-        mR: mean strength, MPa or any other unit
-        sR: standard deviation of the strength, in the unit of mR
-        mQ: mean load, in the unit of mR
-        sQ: standard deviation of the load, in the unit of mR
-        distR: distribution of the strength
-        distQ: distribution of the load
-        rho: correlation of strength and load, for two normal or two lognormal variables
 
     >>> round(beta_interference(413, 56, 257, 39.4), 4)
     2.2783
@@ -185,11 +167,6 @@ def p_safety(n: Positive, vR: NonNegative, vQ: NonNegative) -> Values:
     """Probability of no failure for a safety factor, with normal strength and load.
 
     P = Φ((n − 1) / √(n²·vR² + vQ²))
-
-    Args:
-        n: safety factor, mean strength over mean load
-        vR: coefficient of variation of the strength
-        vQ: coefficient of variation of the load
 
     >>> round(p_safety(1.5603, 0.164, 0.086), 5)
     0.98103
@@ -250,13 +227,9 @@ def p_at_size(
     Args:
         new_size: size to try, in the unit of size
         size: present size, such as a module or a width, mm
-        mR: mean strength, MPa or any other unit
-        sR: standard deviation of the strength, in the unit of mR
         mQ: mean load at the present size, in the unit of mR
         sQ: standard deviation of the load at the present size, in the unit of mR
         exponent: power of the size by which the stress falls: 1 for a width, 3 for a shaft in bending
-        distR: distribution of the strength
-        distQ: distribution of the load
 
     >>> round(p_at_size(7, 6, 413, 56, 257, 39.4), 5)
     0.9984
@@ -281,17 +254,6 @@ def size_for_p(
     """Size that gives the probability of no failure P, in the unit of size.
 
     The inverse of P_AT_SIZE. No size reaches the chance that the strength is above zero.
-
-    Args:
-        P: wanted probability of no failure
-        size: present size, such as a module or a width, mm
-        mR: mean strength, MPa or any other unit
-        sR: standard deviation of the strength, in the unit of mR
-        mQ: mean load at the present size, in the unit of mR
-        sQ: standard deviation of the load at the present size, in the unit of mR
-        exponent: power of the size by which the stress falls: 1 for a width, 3 for a shaft in bending
-        distR: distribution of the strength
-        distQ: distribution of the load
 
     >>> round(size_for_p(0.999, 6, 413, 56, 257, 39.4), 3)
     7.248

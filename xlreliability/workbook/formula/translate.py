@@ -128,9 +128,9 @@ class Translator:
 
     def code(self, node: Node, arrays: bool) -> Code:
         match node:
-            case Literal(CellError(code)) if self.last_row > self.run.top:
+            case Literal(CellError() as error) if self.last_row > self.run.top:
                 # With an error typed into it, the engine keeps a copy of the formula for each row.
-                return Code(self.model.helper(literal(CellError(code)).text))
+                return Code(self.model.helper(literal(error).text))
             case Literal(value):
                 return literal(value)
             case ArrayLiteral(rows):
