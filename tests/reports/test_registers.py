@@ -53,6 +53,7 @@ def test_a_long_register_is_summed_up_weakest_first():
     assert [row[0] for row in page.rows("Weakest parts")] == weakest[:10]
     assert [row[1] for row in page.rows("Registers")] == weakest[:200]
     assert f"the 200 weakest of the {failing:,} that fail" in page.words("Registers")
+    assert len(page.section("Registers").findall("details")) == 4
     assert "Likewise in 2,999 more cells" in page.words("Calculations")
     pages = pdf_pages(made.to_bytes("pdf"))
     assert len(pages) <= 9

@@ -93,6 +93,8 @@ class Table:
     rows: list[list[Text]]
     # How many columns on the left name a row. They are repeated where a page cannot hold all the columns.
     key_columns: int = 1
+    # On a screen, all but its first rows are folded away.
+    paged: bool = False
 
     @classmethod
     def of(

@@ -157,6 +157,7 @@ def _set_axis(axes: Any, which: str, axis: Axis, categories: list[str] | None = 
     drawn = getattr(axes, f"{which}axis")
     drawn.set_label_text(_wrapped(axis.title, 50 if which == "x" else 30, 2))
     if categories:
+        getattr(axes, f"set_{which}lim")(-0.6, len(categories) - 0.4)
         step = math.ceil(len(categories) / _MOST_LABELS)
         names = categories[::step]
         room = max(_characters(axes.figure, 4.8) // len(names), 4)

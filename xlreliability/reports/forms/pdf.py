@@ -119,13 +119,14 @@ def _section(section: Section) -> list[Any]:
 
 
 def _start_height(blocks: list[Block]) -> float:
-    """The room that keeps headings with the start of what they head. A short table stays whole."""
+    """The room that keeps headings with the start of what they head. The heights are estimates."""
     height = 0.0
     for block in blocks[:4]:
         if isinstance(block, Plots):
             return height + 215
         if isinstance(block, Table):
-            return height + 30 + 16 * min(len(block.rows), 5)
+            lines = sum(1 + max(len(str(cell)) for cell in row) // 55 for row in block.rows[:5])
+            return height + 40 + min(14 * lines, 220)
         height += 24 + (len(block.words) // 120) * 10
     return height
 

@@ -62,6 +62,7 @@ def grid_table(survey: Survey, grid: Grid, rows: list[int], numbered: bool = Fal
             ]
             body.append([muted(str(row)), *cells] if numbered else cells)
     table = Table.of(["Row", *headers] if numbered else headers, body, keys=3 if numbered else 1)
+    table.paged = numbered
     blocks: list[Block] = [table] if body else []
     if len(grid.headers) > len(columns):
         blocks.append(Paragraph(f"The first {len(columns)} of {len(grid.headers):,} columns."))
