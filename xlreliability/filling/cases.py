@@ -9,6 +9,7 @@ from pathlib import Path
 import xlsxwriter
 
 from xlreliability.arguments import Number, Text
+from xlreliability.batch.files import INDEX_AUTHOR
 from xlreliability.cells import Cell
 from xlreliability.errors import CellError, InputError
 from xlreliability.filling.formats import Formats, usual_styles
@@ -143,6 +144,7 @@ def _results_file(table: list[list[Mapping[str, Cell]]]) -> bytes:
     """A row for each case: its file and problem, the data's other columns, the inputs and the results."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
+        workbook.set_properties({"author": INDEX_AUTHOR})  # so that a report on the folder passes it over
         sheet, styles = workbook.add_worksheet("Results"), Styles(workbook)
         columns = dict.fromkeys((group, name) for group in range(4) for row in table for name in row[group])
         for column, (group, name) in enumerate(columns):

@@ -126,7 +126,9 @@ PARTS = Listing(
         Outcome(
             "PF",
             "Probability of failure",
-            f'IF(COUNT(mR,sR,mQ,sQ)=4,PF_INTERFERENCE({_PAIR}),IF(COUNTA(machine:quantity)=0,"",NA()))',
+            # Calc hands over a blank as 0. On a long sheet, COUNT and COUNTA would be much slower to compute.
+            f"IF(ISNUMBER(mR)*ISNUMBER(sR)*ISNUMBER(mQ)*ISNUMBER(sQ)>0,PF_INTERFERENCE({_PAIR}),"
+            'IF(machine&part&mR&sR&mQ&sQ&distR&distQ&target_P&quantity="","",NA()))',
             PF_FORMAT,
         ),
         Outcome(
