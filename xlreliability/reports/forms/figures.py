@@ -145,6 +145,7 @@ def _draw_pie(axes: Any, plot: Plot) -> list[tuple[Any, str]]:
     sizes = np.abs(np.nan_to_num(plot.series[0].y))
     if not sizes.any() or len(sizes) > _MOST_BARS:
         return _draw_on_axes(axes, replace(plot, series=[replace(plot.series[0], kind="bars")]))
+    sizes = sizes / sizes.max()  # some versions of matplotlib go through 32-bit floats
     wedges = axes.pie(sizes, colors=_COLOURS, startangle=90, counterclock=False)[0]
     shares = (
         f"{shorten(n, 20)}, {100 * s / sizes.sum():.3g} %"
