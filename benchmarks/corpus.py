@@ -1,6 +1,6 @@
 """Check recalc against the values that Excel saved in a folder of workbooks.
 
-    python benchmarks/corpus.py FOLDER [--verbose]
+    python -m benchmarks.corpus FOLDER [--verbose]
 
 Each workbook is recalculated twice. As it is, its values should stay. With its values stripped, each formula
 must give Excel's value or be reported. Cells that depend on the clock or on chance are left out.

@@ -1,6 +1,6 @@
 """Fill the plant register with many parts, against openpyxl loading and saving the result.
 
-    python benchmarks/fill.py [PARTS]
+    python -m benchmarks.fill [PARTS]
 
 Each figure is of a whole process. There is a machine to every 20 parts, and the rows are in random order.
 """

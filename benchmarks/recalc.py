@@ -1,6 +1,6 @@
 """Time recalc on a long register, and the start of eval, as ratios from one run.
 
-    python benchmarks/recalc.py [--rows 100000] [--repeats 3]
+    python -m benchmarks.recalc [--rows 100000] [--repeats 3]
 
 Each figure is a whole process, start-up included, and the median of the repeats. Memory needs Linux or macOS.
 """
