@@ -26,8 +26,10 @@ class Outcome:
     verdicts: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, done: Recalculation, content: bytes | None = None) -> "Outcome":
-        return cls("", content, done.computed_count, done.results(), done.problems, done.notes)
+    def of(
+        cls, done: Recalculation, content: bytes | None = None, most_results: int | None = None
+    ) -> "Outcome":
+        return cls("", content, done.computed_count, done.results(most_results), done.problems, done.notes)
 
     @property
     def state(self) -> str:

@@ -169,7 +169,7 @@ class Book:
         def advance(cells: int) -> None:
             nonlocal done
             done += cells
-            progress("Reading", done / total)
+            progress("Reading", done / max(total, 1))
 
         for sheet in self.sheets:
             try:

@@ -122,16 +122,21 @@ class Computation:
         book = self._plan.book
         saved = {sheet.name: sheet.values for sheet in book.sheets} | book.linked_values
         reads_all = any(task.reads_anywhere for task in tasks)
-        constants: dict[str, Columns] = {name: dict(saved[name]) if reads_all else {} for name in saved}
+        used = {name: set(columns) for name, columns in saved.items()}
+        for span in self.values:
+            used[span.task.run.sheet].add(span.task.run.left)
+        constants: dict[str, Columns] = {
+            name: {column: saved[name].get(column, {}) for column in used[name] if reads_all}
+            for name in saved
+        }
         for sheet, left, right in {(c.sheet, c.left, c.right) for task in tasks for c in task.reads}:
-            constants[sheet] |= {
-                column: rows for column, rows in saved[sheet].items() if left <= column <= right
-            }
+            constants[sheet] |= {c: saved[sheet].get(c, {}) for c in used[sheet] if left <= c <= right}
         answers: dict[tuple[str, int], dict[int, Cell]] = defaultdict(dict)
         for span, values in self.values.items():
             answers[span.task.run.sheet, span.task.run.left].update(zip(span.rows, values, strict=True))
         for (sheet, column), rows in answers.items():
-            constants[sheet][column] = saved[sheet].get(column, {}) | rows
+            if column in constants[sheet]:
+                constants[sheet][column] = saved[sheet].get(column, {}) | rows
         return constants
 
     def _helper_rows(self, used: set[int]) -> Iterator[str]:
@@ -158,23 +163,20 @@ def _rows(constants: Columns, spans: list[Span]) -> Iterator[str]:
         code = shift_formula(task.code, top - run.top, 0) if top > run.top else task.code
         formulas[run.left][top] = f"<f{sharing}>{escape(code)}</f>"
 
-    columns = [
-        (column_letters(column), formulas.get(column, {}), constants.get(column, {}))
-        for column in sorted(formulas.keys() | constants.keys())
-    ]
-    by_row = defaultdict(list)
-    for letters, computed, saved in columns:
-        entry = letters, computed, saved
-        for row in computed.keys() | saved.keys():
-            by_row[row].append(entry)
+    by_row: dict[int, list[str]] = defaultdict(list)
+    for column in sorted(formulas.keys() | constants.keys()):
+        letters, computed = column_letters(column), formulas.pop(column, {})
+        for row, formula in computed.items():
+            by_row[row].append(f'<c r="{letters}{row}">{formula}</c>')
+        for row, value in constants.get(column, {}).items():
+            if row in computed:
+                continue
+            if type(value) is float:
+                by_row[row].append(f'<c r="{letters}{row}"><v>{value!r}</v></c>')
+            else:
+                by_row[row].append(_constant(f"{letters}{row}", value))
     for row in sorted(by_row):
-        cells = [
-            f'<c r="{letters}{row}">{computed[row]}</c>'
-            if row in computed
-            else _constant(f"{letters}{row}", saved[row])
-            for letters, computed, saved in by_row[row]
-        ]
-        yield f'<row r="{row}">{"".join(cells)}</row>'
+        yield f'<row r="{row}">{"".join(by_row.pop(row))}</row>'
 
 
 def _constant(name: str, value: Cell) -> str:

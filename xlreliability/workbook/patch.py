@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 from xlreliability.cells import Cell
 from xlreliability.workbook.addresses import Area, cell_name, column_letters, column_number, parse_area
@@ -13,24 +14,26 @@ from xlreliability.workbook.sheet_xml import SheetXml, cell_xml
 
 # A cell's type, and its link to a rich value, describe the old value.
 _VALUE_ATTRIBUTES = re.compile(r"""\s+(?:t|vm)\s*=\s*(?:"[^"]*"|'[^']*')""")
+_UNCHANGED: Any = object()
 
 
 def patch_values(xml: SheetXml, changes: Columns) -> bytes:
     """The worksheet part with these values. Cells and rows that it lacks are added."""
+    if not changes:
+        return xml.text.encode()
     pending = {column_letters(column): dict(values) for column, values in changes.items()}
-    text, prefix, copied = xml.text, xml.prefix, 0
+    p = re.escape(xml.prefix)
+    # Groups: column letters, row, other attributes, the whole <f>, and all from there to the cell's end.
+    cells = re.compile(
+        rf'<{p}c r="({"|".join(pending)})([0-9]+)"([^>/]*)'
+        rf"(?:/>|>(\s*<{p}f\b[^>/]*(?:/>|>[^<]*</{p}f>)|)(.*?</{p}c>))",
+        re.DOTALL,
+    )
     patched = io.BytesIO()
-    for cell in xml.cells():
-        letters, digits, cell_attributes, formula = cell.group(1, 2, 3, 4)
-        values = pending.get(letters)
-        if values and (row := int(digits)) in values:
-            start, end = cell.span()
-            new = cell_xml(
-                letters + digits, values.pop(row), _without_type(cell_attributes), formula or "", prefix
-            )
-            patched.write((text[copied:start] + new).encode())
-            copied = end
-    patched.write(text[copied:].encode())
+    patched.write(xml.text[: xml.start].encode())
+    for chunk in xml.chunks():
+        patched.write("".join(_replaced(cells.split(chunk), pending, xml.prefix)).encode())
+    patched.write(xml.text[xml.end :].encode())
 
     absent: dict[int, dict[int, Cell]] = defaultdict(dict)
     for letters, values in pending.items():
@@ -41,6 +44,23 @@ def patch_values(xml: SheetXml, changes: Columns) -> bytes:
         if absent
         else patched.getvalue()
     )
+
+
+def _replaced(split: list[Any], pending: dict[str, dict[int, Cell]], p: str) -> list[str]:
+    """The pieces of a split chunk, with the values that `pending` has for it, which are taken from there."""
+    pieces = [split[0]]
+    for letters, digits, kept, formula, rest, following in zip(
+        *(split[i::6] for i in range(1, 7)), strict=True
+    ):
+        value: Any = pending[letters].pop(int(digits), _UNCHANGED)
+        if value is _UNCHANGED:
+            content = "/>" if rest is None else f">{formula}{rest}"
+            pieces.append(f'<{p}c r="{letters}{digits}"{kept}{content}{following}')
+        else:
+            pieces.append(
+                cell_xml(letters + digits, value, kept and _without_type(kept), formula or "", p) + following
+            )
+    return pieces
 
 
 @lru_cache(maxsize=4096)

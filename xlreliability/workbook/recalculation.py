@@ -87,8 +87,11 @@ class Recalculation:
             (row, c): value for layer in layers for c, rows in layer.items() for row, value in rows.items()
         }
 
-    def results(self) -> list[Result]:
-        """The named formula cells in sheet order or, failing any, the cells that call our functions."""
+    def results(self, most: int | None = None) -> list[Result]:
+        """The named formula cells in sheet order or, failing any, the cells that call our functions.
+
+        `most` limits the latter, of which a register has many.
+        """
         named = [
             Result(
                 f"{quote_sheet(defined.sheet)}!{defined.name}" if defined.sheet else defined.name,
@@ -102,20 +105,21 @@ class Recalculation:
         ]
         by_sheet: dict[str, list[Result]] = {sheet.name: [] for sheet in self.book.sheets}
         with collector_paused():
-            for result in named or self._call_results():
+            for result in named or self._call_results(most):
                 by_sheet[result.place.sheet].append(result)
-            return [
+            ordered = [
                 result for found in by_sheet.values() for result in sorted(found, key=attrgetter("place"))
             ]
+        return ordered if named else ordered[:most]
 
-    def _call_results(self) -> Iterator[Result]:
+    def _call_results(self, most: int | None) -> Iterator[Result]:
         for run in self.our_runs:
             for column in run.columns:
                 computed, saved = (
                     self._computed[run.sheet][column],
                     self.book[run.sheet].values.get(column, {}),
                 )
-                for row in range(run.top, run.bottom + 1):
+                for row in range(run.top, run.bottom + 1)[:most]:
                     old = saved.get(row)
                     yield Result(None, Place(run.sheet, row, column), computed.get(row, old), old)
 

@@ -88,29 +88,39 @@ class Sheet:
         """Read every cell. Raises ValueError on one that makes no sense."""
         formulas = _FormulaReader(self)
         values = self.values
-        for count, match in enumerate(self.xml.cells(), 1):
-            letters, digits, cell_attributes, _, formula_attributes, formula, saved, rest = match.groups()
-            row, column = int(digits), column_number(letters)
-            if not 0 < row <= MAX_ROW or column > MAX_COLUMN:
-                raise ValueError(f"{letters}{digits} lies outside the sheet")
-            if formula or formula_attributes:
-                formulas.add(row, column, cell_attributes, formula_attributes, unescape(formula or ""))
-            kind = attributes(cell_attributes).get("t", "n") if cell_attributes else "n"
-            try:
-                if saved and kind == "n" and math.isfinite(number := float(saved)):
-                    values[column][row] = number
-                elif saved:
-                    values[column][row] = typed_value(kind, unescape(saved), shared_strings, epoch)
-                elif kind == "inlineStr" and rest:
-                    values[column][row] = self.xml.inline_text(rest)
-                elif kind == "str" and f"<{self.xml.prefix}v" in match[0]:
-                    values[column][row] = ""
-            except (ValueError, IndexError):
-                raise ValueError(
-                    f"{letters}{digits} holds {saved!r}, which is not a value of its type"
-                ) from None
-            if not count & 0xFFFF:
-                advance(0x10000)
+        empty_texts: set[tuple[int, int]] = set()
+        for chunk in self.xml.chunks():
+            cells = self.xml.cell_pattern.findall(chunk)
+            for letters, digits, cell_attributes, _, formula_attributes, formula, saved, rest in cells:
+                row, column = int(digits), column_number(letters)
+                if not 0 < row <= MAX_ROW or column > MAX_COLUMN:
+                    raise ValueError(f"{letters}{digits} lies outside the sheet")
+                if formula or formula_attributes:
+                    formulas.add(row, column, cell_attributes, formula_attributes, formula)
+                kind = attributes(cell_attributes).get("t", "n") if cell_attributes else "n"
+                try:
+                    if saved and kind == "n" and math.isfinite(number := float(saved)):
+                        values[column][row] = number
+                    elif saved:
+                        values[column][row] = typed_value(kind, unescape(saved), shared_strings, epoch)
+                    elif kind == "inlineStr" and rest:
+                        values[column][row] = self.xml.inline_text(rest)
+                    elif kind == "str":
+                        empty_texts.add((row, column))
+                except (ValueError, IndexError):
+                    cause = f"{letters}{digits} holds {saved!r}, which is not a value of its type"
+                    raise ValueError(cause) from None
+            if empty_texts:
+                self._read_empty_texts(chunk, empty_texts)
+            advance(len(cells))
+
+    def _read_empty_texts(self, chunk: str, places: set[tuple[int, int]]) -> None:
+        """An empty <v> is a saved "", while none at all is no saved value."""
+        for cell in self.xml.cell_pattern.finditer(chunk):
+            row, column = int(cell[2]), column_number(cell[1])
+            if (row, column) in places and f"<{self.xml.prefix}v" in cell[0]:
+                self.values[column][row] = ""
+        places.clear()
 
 
 def typed_value(kind: str, saved: str, shared_strings: Sequence[str], epoch: datetime.datetime) -> Cell:
@@ -148,6 +158,8 @@ class _FormulaReader:
 
     def add(self, row: int, column: int, cell_attributes: str, formula_attributes: str, formula: str) -> None:
         shape = None
+        if "&" in formula or "\r" in formula:
+            formula = unescape(formula)
         if formula_attributes:
             settings = attributes(formula_attributes)
             kind = settings.get("t")

@@ -11,6 +11,7 @@ from xlreliability.errors import CellError
 from xlreliability.workbook.addresses import cell_name, parse_cell
 from xlreliability.workbook.package import Package, is_utf8, serialise
 
+_CHUNK_LENGTH = 1 << 17
 _ATTRIBUTE = re.compile(r"""([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _SHEET_DATA = re.compile(r"<((?:[\w.-]+:)?)sheetData\b[^>]*?(/?)>")
 _CHARACTER_REFERENCE = re.compile(r"&#(x?)([0-9a-fA-F]+);")
@@ -78,6 +79,15 @@ class SheetXml:
     def cells(self) -> Iterator[re.Match[str]]:
         return self.cell_pattern.finditer(self.text, self.start, self.end)
 
+    def chunks(self) -> Iterator[str]:
+        """The text of the rows in pieces of whole rows, for work that is quicker on many cells at once."""
+        start = self.start
+        while start < self.end:
+            end = self.text.find(f"<{self.prefix}row ", start + _CHUNK_LENGTH, self.end)
+            end = self.end if end < 0 else end
+            yield self.text[start:end]
+            start = end
+
     def rows(self) -> Iterator[re.Match[str]]:
         """The opening tag of each row."""
         return self.row_pattern.finditer(self.text, self.start, self.end)
@@ -93,8 +103,9 @@ class SheetXml:
 def cell_xml(name: str, value: Cell, kept_attributes: str = "", formula: str = "", p: str = "") -> str:
     """A <c> element. `formula` is its <f> element, or "", and `p` the sheet's namespace prefix."""
     if type(value) is float:
-        kind, content = "", f"<{p}v>{repr(value).removesuffix('.0')}</{p}v>"
-    elif value is None:
+        number = repr(value).removesuffix(".0")
+        return f'<{p}c r="{name}"{kept_attributes}>{formula}<{p}v>{number}</{p}v></{p}c>'
+    if value is None:
         kind, content = "", ""
     elif isinstance(value, bool):
         kind, content = ' t="b"', f"<{p}v>{int(value)}</{p}v>"

@@ -95,7 +95,8 @@ def _recalc_one(
     from xlreliability.workbook.recalculation import recalc
 
     with progress_display(book.name) as progress:
-        done = Outcome.of(recalc(book, target, inputs=inputs, compute_all=compute_all, progress=progress))
+        computed = recalc(book, target, inputs=inputs, compute_all=compute_all, progress=progress)
+    done = Outcome.of(computed, most_results=None if as_json else _MOST_PRINTED + 1)
     if as_json:
         click.echo(json.dumps(_as_json(book, done, target), indent=2))
     else:
@@ -141,7 +142,7 @@ def _print_results(done: "Outcome", target: Path | None) -> None:
         was = f"  (was {old})" if isinstance(result.saved, float) and old != new else ""
         click.echo(f"{label:<{width}}  {printable(new)}{was}")
     if len(results) > len(shown):
-        click.echo(f"... and {len(results) - len(shown):,} more; --json prints them all")
+        click.echo("... and more; --json prints them all")
     for note in done.notes:
         click.echo(printable(note))
     outcome = f"wrote {target}" if target else "nothing written (give -o OUT or --in-place)"
