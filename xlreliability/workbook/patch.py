@@ -26,7 +26,7 @@ def patch_values(xml: SheetXml, changes: Columns) -> bytes:
     # Groups: column letters, row, other attributes, the whole <f>, and all from there to the cell's end.
     cells = re.compile(
         rf'<{p}c r="({"|".join(pending)})([0-9]+)"([^>/]*)'
-        rf"(?:/>|>(\s*<{p}f\b[^>/]*(?:/>|>[^<]*</{p}f>)|)(.*?</{p}c>))",
+        rf"(?:/>|>(\s*<{p}f\b[^>/]*(?:/>|>[^<]*</{p}f>)|)((?:<{p}v>[^<]*</{p}v>|).*?</{p}c>))",
         re.DOTALL,
     )
     patched = io.BytesIO()

@@ -51,8 +51,8 @@ class SheetXml:
         # of <v>, and whatever follows.
         self.cell_pattern = re.compile(
             rf'<{p}c r="([A-Z]{{1,3}})([0-9]+)"([^>/]*)(?:/>|>\s*'
-            rf"(<{p}f\b([^>/]*)(?:/>|>([^<]*)</{p}f>))?\s*"
-            rf"(?:<{p}v\b[^>/]*(?:/>|>([^<]*)</{p}v>))?(.*?)</{p}c>)",
+            rf"(?:(<{p}f(\s[^>/]*|)(?:/>|>([^<]*)</{p}f>))\s*|)"
+            rf"(?:<{p}v(?:\s[^>/]*|)(?:/>|>([^<]*)</{p}v>)|)(|.*?)</{p}c>)",
             re.DOTALL,
         )
         return self.end >= self.start
